@@ -105,7 +105,7 @@ def summarise(rows: list[Row]) -> None:
     ours, theirs = (sum(times) for times in zip(*shared, strict=True))
     mean, wins = geometric_mean(a / b for a, b in shared), sum(a < b for a, b in shared)
     longest, largest = max(row.ours.seconds for row in rows), max(row.ours.megabytes for row in rows)
-    everything = import_seconds("chubanov._solve, chubanov._formats.mps_reader, highspy, scipy.sparse.linalg")
+    everything = import_seconds("chubanov._api.solve, chubanov._formats.mps.reader, highspy, scipy.sparse.linalg")
     print(f"\nOver the {len(shared)} of {len(rows)} problems that QSopt_ex reads, our time over its time is")
     print(f"  {mean:.3f} in geometric mean, and below 1 on {wins}")
     print(f"  {ours / theirs:.3f} in total ({ours:.1f} s against {theirs:.1f} s)")

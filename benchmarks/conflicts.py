@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 import chubanov
-from chubanov._text import decimal_text
+from chubanov._records.text import decimal_text
 
 
 def measure(path: Path, limit: float) -> tuple[str, bool]:

@@ -11,9 +11,9 @@ import sys
 import cvxopt
 import numpy as np
 
-from chubanov_engine.barrier.interior import interior_point
-from chubanov_engine.barrier.scaled import Scaled
-from chubanov_engine.run import Run
+from chubanov_engine.numbers.run import Run
+from chubanov_engine.start.barrier.interior import interior_point
+from chubanov_engine.start.barrier.scaled import Scaled
 from chubanov_engine.start.guess import FloatProgram
 from harness import best_time, geometric_mean, print_header, print_row
 

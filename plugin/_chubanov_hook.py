@@ -12,7 +12,11 @@ if TYPE_CHECKING:
     from types import ModuleType
     from typing import Any
 
-_ADAPTERS = {"pyomo.opt": "chubanov._pyomo.solver", "pulp": "chubanov._pulp.solver"}  # each registers itself
+# Each registers itself.
+_ADAPTERS = {
+    "pyomo.opt": "chubanov._frontends.pyomo.solver",
+    "pulp": "chubanov._frontends.pulp.solver",
+}
 
 
 def install() -> None:

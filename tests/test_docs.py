@@ -16,7 +16,7 @@ from pathlib import Path
 import pytest
 
 import chubanov
-from chubanov._options import CHOICES, SWITCHES
+from chubanov._records.options import CHOICES, SWITCHES
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

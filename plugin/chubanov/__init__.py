@@ -8,19 +8,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 import _chubanov_hook
-from chubanov._errors import ChubanovError, ChubanovWarning, FormatError, ModelError, OptionError, ProofError
+from chubanov._records.errors import ChubanovError, ChubanovWarning, FormatError, ModelError, OptionError, ProofError
 
 if TYPE_CHECKING:
-    from chubanov._formats import read
-    from chubanov._linprog import linprog
-    from chubanov._many import solve_many
-    from chubanov._max_margin import max_margin
-    from chubanov._positive import positive_direction, positive_solution
-    from chubanov._problem import Constraint, Problem, Variable
-    from chubanov._pulp.solver import ChubanovSolver
-    from chubanov._solution import Solution, Status
-    from chubanov._solve import solve
-    from chubanov._verify import verify
+    from chubanov._api.problem import Constraint, Problem, Variable
+    from chubanov._api.read import read
+    from chubanov._api.solution import Solution
+    from chubanov._api.solve import solve
+    from chubanov._api.verify import verify
+    from chubanov._frontends.linprog import linprog
+    from chubanov._frontends.many import solve_many
+    from chubanov._frontends.max_margin import max_margin
+    from chubanov._frontends.positive import positive_direction, positive_solution
+    from chubanov._frontends.pulp.solver import ChubanovSolver
+    from chubanov._records.answer import Status
 
 __version__ = "0.1.0"
 
@@ -48,20 +49,20 @@ __all__ = [
 ]
 
 _HOMES = {
-    "ChubanovSolver": "_pulp.solver",
-    "Constraint": "_problem",
-    "Problem": "_problem",
-    "Solution": "_solution",
-    "Status": "_solution",
-    "Variable": "_problem",
-    "linprog": "_linprog",
-    "max_margin": "_max_margin",
-    "positive_direction": "_positive",
-    "positive_solution": "_positive",
-    "read": "_formats",
-    "solve": "_solve",
-    "solve_many": "_many",
-    "verify": "_verify",
+    "ChubanovSolver": "_frontends.pulp.solver",
+    "Constraint": "_api.problem",
+    "Problem": "_api.problem",
+    "Solution": "_api.solution",
+    "Status": "_records.answer",
+    "Variable": "_api.problem",
+    "linprog": "_frontends.linprog",
+    "max_margin": "_frontends.max_margin",
+    "positive_direction": "_frontends.positive",
+    "positive_solution": "_frontends.positive",
+    "read": "_api.read",
+    "solve": "_api.solve",
+    "solve_many": "_frontends.many",
+    "verify": "_api.verify",
 }
 
 

@@ -7,10 +7,11 @@ import pytest
 from gmpy2 import mpq
 
 import chubanov
-from analysis.models import FORMS, workshop
-from chubanov import ChubanovError, Constraint, Problem, ProofError, Solution, Variable, _conflict
-from chubanov._named import NamedVector
-from chubanov_engine.rationals import Vector, objects
+from chubanov import ChubanovError, Constraint, Problem, ProofError, Solution, Variable
+from chubanov._analysis import conflict as _conflict
+from chubanov._records.named import NamedVector
+from chubanov_engine.numbers.rationals import Vector, objects
+from models import FORMS, workshop
 from random_programs import random_problem
 from support import CASES, PUBLIC_DATA, case_problem, needs_public_data
 

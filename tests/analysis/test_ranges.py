@@ -7,10 +7,11 @@ from itertools import pairwise
 import pytest
 
 import chubanov
-from analysis.models import FORMS, changed, in_pulp, in_pyomo, workshop
-from chubanov import ChubanovError, Constraint, Problem, Solution, Variable, _ranges
-from chubanov_engine.basis.vertex import Vertex
-from chubanov_engine.run import Run
+from chubanov import ChubanovError, Constraint, Problem, Solution, Variable
+from chubanov._analysis import ranges as _ranges
+from chubanov_engine.basis.solution import BasicSolution
+from chubanov_engine.numbers.run import Run
+from models import FORMS, changed, in_pulp, in_pyomo, workshop
 from random_programs import random_problem
 from support import needs_public_data, netlib_path
 
@@ -50,7 +51,7 @@ def moved_limit(problem, solution, name, level):
 
 
 def stays_optimal(problem, solution):
-    return Vertex(problem._data.program, solution._basis, Run()).is_optimal
+    return BasicSolution(problem._data.program, solution._basis, Run()).is_optimal
 
 
 def probes(interval):

@@ -9,10 +9,11 @@ from pathlib import Path
 import pytest
 
 import chubanov
-from chubanov import _log, _solve
 from chubanov._cli import main
-from chubanov._options import CHOICES, SWITCHES
-from chubanov_engine import run as engine_run
+from chubanov._display import log as _log
+from chubanov._records.options import CHOICES, SWITCHES
+from chubanov._solving import solve as _solve
+from chubanov_engine.numbers import run as engine_run
 from support import ROOT
 
 COMMAND = [sys.executable, "-m", "chubanov"]

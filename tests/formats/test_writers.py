@@ -199,4 +199,4 @@ def test_reading_mps_loads_nothing_that_it_does_not_need(tmp_path):
     SMALL.write(tmp_path / "p.mps")
     script = "import sys, chubanov; chubanov.read(sys.argv[1]); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script, tmp_path / "p.mps"], text=True).split()
-    assert [name for name in loaded if name.startswith(("scipy", "pyomo", "pulp", "chubanov._formats.lp_"))] == []
+    assert [name for name in loaded if name.startswith(("scipy", "pyomo", "pulp", "chubanov._formats.lp"))] == []

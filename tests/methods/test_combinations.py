@@ -5,8 +5,8 @@ import itertools
 import pytest
 
 import chubanov
-from chubanov._options import CHOICES
-from chubanov_engine.settings import SUBSOLVERS, WALKS
+from chubanov._records.options import CHOICES
+from chubanov_engine.lp.settings import SUBSOLVERS, WALKS
 from random_programs import STATUSES, random_problem
 from support import CASES, case_problem, number
 
@@ -27,11 +27,20 @@ def test_the_small_cases(method, subsolver):
 @COMBINATIONS
 @pytest.mark.parametrize("arithmetic", ["auto", "exact"])
 def test_random_problems_of_every_status(method, subsolver, arithmetic):
-    jumps = 0
+    jumps = calls = hand_overs = 0
     for seed, status in itertools.product(range(12), STATUSES):
         problem, optimum = random_problem(seed, status)
         solution = chubanov.solve(problem, start="none", method=method, subsolver=subsolver, arithmetic=arithmetic)
         assert (solution.status, solution.objective) == (status, optimum), seed
         assert solution.stats.hand_overs <= (0 if subsolver == "chubanov" else solution.stats.subsolver_calls)
         jumps += solution.stats.jumps
+        calls, hand_overs = calls + solution.stats.subsolver_calls, hand_overs + solution.stats.hand_overs
     assert jumps
+    assert hand_overs < calls, "the chosen subsolver left all its work to Chubanov's algorithm"
+
+
+@pytest.mark.parametrize("subsolver", [name for name in SUBSOLVERS if name != "chubanov"])
+def test_a_stubbed_subsolver_is_noticed(subsolver, monkeypatch):
+    monkeypatch.setitem(SUBSOLVERS, subsolver, lambda cone, run: None)
+    with pytest.raises(AssertionError, match="left all its work"):
+        test_random_problems_of_every_status("slide-and-jump", subsolver, "auto")

@@ -1,10 +1,10 @@
-"""From a Farkas certificate to an irreducible infeasible set of limits, without solving another program.
+"""From a Farkas certificate to an irreducible infeasible set of bounds, without solving another program.
 
 A relation gives each variable (columns, then rows) a weight, so that the weighted sum is zero for every x. With a
-positive weight leaning on the variable's lower limit and a negative one on its upper limit, the same sum is at least
+positive weight leaning on the variable's lower bound and a negative one on its upper bound, the same sum is at least
 the relation's gap. A positive gap is therefore a contradiction.
 
-Its limits are irreducible exactly when their variables have no other relation (Gleeson and Ryan, 1990): any one less
+Its bounds are irreducible exactly when their variables have no other relation (Gleeson and Ryan, 1990): any one less
 leaves them independent, so that all the rest can be met with equality. While there is another relation, adding the
 right multiple of it takes a weight to zero and keeps the gap.
 """
@@ -15,33 +15,33 @@ from typing import TypeAlias
 import numpy as np
 from gmpy2 import mpq
 
-from chubanov_engine.basis.kernel import Kernel
-from chubanov_engine.program import Limits, LinearProgram
-from chubanov_engine.rationals import ONE, ZERO, Array, Indices, Rational, Vector, zeros
-from chubanov_engine.run import Run
+from chubanov_engine.basis.factors import Factors
+from chubanov_engine.numbers.program import Bounds, LinearProgram
+from chubanov_engine.numbers.rationals import ONE, ZERO, Array, Indices, Rational, Vector, zeros
+from chubanov_engine.numbers.run import Run
 
 Relation: TypeAlias = dict[int, Rational]  # the nonzero weights, by variable
 
 
 @dataclass(frozen=True, eq=False)
 class IrreducibleSet:
-    lower: list[int]  # the variables whose lower limits are members
+    lower: list[int]  # the variables whose lower bounds are members
     upper: list[int]
-    farkas: Vector  # by row, with a largest magnitude of 1; all zero if the members are one variable's crossed limits
+    farkas: Vector  # by row, with a largest magnitude of 1; all zero if the members are one variable's crossed bounds
     gap: Rational  # under those multipliers
     largest_term: Rational  # of the sums that miss each other by the gap
 
 
 def irreducible_set(program: LinearProgram, farkas: Vector, run: Run) -> IrreducibleSet:
-    """`farkas` proves the program infeasible, unless some variable's limits cross."""
-    limits, count = program.limits, program.column_count
-    crossed = limits.crossed.tolist()
+    """`farkas` proves the program infeasible, unless some variable's bounds cross."""
+    bounds, count = program.bounds, program.column_count
+    crossed = bounds.crossed.tolist()
     if not crossed:
         proof = _purified(program, _relation(program, farkas.entries), run)
     elif (first := crossed[0]) >= count and first - count not in program.matrix.rows:
-        proof = {first: ONE if limits.lower[first] > 0 else -ONE}  # an empty row is zero, which one limit excludes
+        proof = {first: ONE if bounds.lower[first] > 0 else -ONE}  # an empty row is zero, which one bound excludes
     else:
-        low, high = limits.lower[first], limits.upper[first]
+        low, high = bounds.lower[first], bounds.upper[first]
         return IrreducibleSet([first], [first], Vector(zeros(program.row_count)), low - high, max(abs(low), abs(high)))
     heaviest = max(abs(weight) for k, weight in proof.items() if k >= count)
     proof = {k: proof[k] / heaviest for k in sorted(proof)}
@@ -51,7 +51,7 @@ def irreducible_set(program: LinearProgram, farkas: Vector, run: Run) -> Irreduc
         [k for k, weight in proof.items() if weight > 0],
         [k for k, weight in proof.items() if weight < 0],
         Vector.gather(multipliers[count:]),
-        _weighed(proof, _leaned_on(proof, limits)),
+        _weighed(proof, _leaned_on(proof, bounds)),
         _largest_term(program, proof, run),
     )
 
@@ -61,9 +61,9 @@ def _purified(program: LinearProgram, proof: Relation, run: Run) -> Relation:
     relations = sorted(_all_relations(program, proof, run), key=len)
     for relation in relations:  # each is the only one among its own variables, and people prefer a short conflict
         for signed in (relation, {k: -weight for k, weight in relation.items()}):
-            if _is_contradiction(signed, program.limits):
+            if _is_contradiction(signed, program.bounds):
                 return signed
-    levels = _leaned_on(proof, program.limits)
+    levels = _leaned_on(proof, program.bounds)
     gap = _weighed(proof, levels)
     while len(relations) > 1:
         run.tick()
@@ -81,14 +81,14 @@ def _all_relations(program: LinearProgram, proof: Relation, run: Run) -> list[Re
     """A basis of the relations among the proof's variables: combinations of its rows that cancel on other columns."""
     rows, columns = _rows_and_other_columns(program, proof)
     block = program.matrix.block(rows, columns)
-    kernel = Kernel(block, run)
-    if len(kernel.spare_rows) == 1:
+    factors = Factors(block, run)
+    if len(factors.spare_rows) == 1:
         return [proof]
     relations = []
-    for spare in kernel.spare_rows.tolist():
+    for spare in factors.spare_rows.tolist():
         targets, entries = zeros(len(columns)), block.rows == spare
         targets[block.columns[entries]] = -block.values[entries]
-        solved, multipliers = kernel.solve_transposed(targets), zeros(program.row_count)
+        solved, multipliers = factors.solve_transposed(targets), zeros(program.row_count)
         multipliers[rows] = solved.entries
         multipliers[rows[spare]] = mpq(solved.denominator)
         relations.append(_relation(program, multipliers))
@@ -108,16 +108,16 @@ def _without(relations: list[Relation], variable: int) -> list[Relation]:
 
 
 def _largest_term(program: LinearProgram, proof: Relation, run: Run) -> Rational:
-    """The largest weighted limit, or weighted product in a row, at a point that meets all but the heaviest row."""
+    """The largest weighted bound, or weighted product in a row, at a point that meets all but the heaviest row."""
     matrix, count = program.matrix, program.column_count
     levels, weights = zeros(program.size), zeros(program.size)
-    levels[list(proof)] = list(_leaned_on(proof, program.limits).values())
+    levels[list(proof)] = list(_leaned_on(proof, program.bounds).values())
     weights[list(proof)] = list(proof.values())
     rows, columns = _rows_and_other_columns(program, proof)
     rows = np.delete(rows, np.argmax(abs(weights[count + rows])))
     point = levels[:count].copy()
     targets = (levels[count:] - matrix.times(point))[rows]
-    point[columns] = Kernel(matrix.block(rows, columns), run).solve(targets).reduced()
+    point[columns] = Factors(matrix.block(rows, columns), run).solve(targets).reduced()
     largest_products = zeros(program.row_count)
     used = np.flatnonzero(weights[count:].astype(bool)[matrix.rows])
     np.maximum.at(largest_products, matrix.rows[used], abs(matrix.values[used] * point[matrix.columns[used]]))
@@ -139,13 +139,13 @@ def _relation(program: LinearProgram, multipliers: Array) -> Relation:
     return {k: weights[k] for k in np.flatnonzero(weights).tolist()}
 
 
-def _is_contradiction(relation: Relation, limits: Limits) -> bool:
-    supported = all((limits.has_lower if weight > 0 else limits.has_upper)[k] for k, weight in relation.items())
-    return supported and _weighed(relation, _leaned_on(relation, limits)) > 0
+def _is_contradiction(relation: Relation, bounds: Bounds) -> bool:
+    supported = all((bounds.has_lower if weight > 0 else bounds.has_upper)[k] for k, weight in relation.items())
+    return supported and _weighed(relation, _leaned_on(relation, bounds)) > 0
 
 
-def _leaned_on(relation: Relation, limits: Limits) -> dict[int, Rational]:
-    return {k: (limits.lower if weight > 0 else limits.upper)[k] for k, weight in relation.items()}
+def _leaned_on(relation: Relation, bounds: Bounds) -> dict[int, Rational]:
+    return {k: (bounds.lower if weight > 0 else bounds.upper)[k] for k, weight in relation.items()}
 
 
 def _weighed(relation: Relation, levels: dict[int, Rational]) -> Rational:

@@ -1,7 +1,7 @@
-"""How far one cost or one limit can move before an optimal basis stops being optimal.
+"""How far one cost or one bound can move before an optimal basis stops being optimal.
 
-A cost moves the prices along a row of the tableau, and a limit moves the values along a column. Either way the range
-is a ratio test in both directions, which takes one exact solve.
+A cost moves the reduced costs along a row of the tableau, and a bound moves the values along a column. Either way
+the range is a ratio test in both directions, which takes one exact solve.
 """
 
 from typing import TypeAlias
@@ -9,42 +9,44 @@ from typing import TypeAlias
 import numpy as np
 from gmpy2 import mpq
 
-from chubanov_engine.basis.places import AT_LOWER, AT_UPPER, BASIC
-from chubanov_engine.basis.vertex import Vertex
-from chubanov_engine.rationals import ONE, Array, Rational, Vector, zeros
+from chubanov_engine.basis.solution import BasicSolution
+from chubanov_engine.basis.status import AT_LOWER, AT_UPPER, BASIC
+from chubanov_engine.numbers.rationals import ONE, Array, Rational, Vector, zeros
 
 Interval: TypeAlias = tuple[Rational | None, Rational | None]  # `None` is no end
 
 
-def cost_range(vertex: Vertex, column: int) -> Interval:
-    """The costs of a column at which every price keeps its sign."""
-    unit = _unit(vertex, column)
-    rates = vertex.price(unit) if vertex.basis[column] == BASIC else Vector(unit)
-    moving = vertex.movable & rates.entries.astype(bool)
-    floors = np.flatnonzero(moving & (vertex.basis != AT_UPPER))  # a free variable's price has both
-    ceilings = np.flatnonzero(moving & (vertex.basis != AT_LOWER))
-    prices = vertex.prices
+def cost_range(solution: BasicSolution, column: int) -> Interval:
+    """The costs of a column at which every reduced cost keeps its sign."""
+    unit = _unit(solution, column)
+    rates = solution.solve_transposed(unit) if solution.basis[column] == BASIC else Vector(unit)
+    moving = solution.movable & rates.entries.astype(bool)
+    floors = np.flatnonzero(moving & (solution.basis != AT_UPPER))  # a free variable's reduced cost has both
+    ceilings = np.flatnonzero(moving & (solution.basis != AT_LOWER))
+    reduced_costs = solution.reduced_costs
     return _interval(
-        vertex.program.cost[column],
-        Vector(np.concatenate([prices.entries[floors], -prices.entries[ceilings]]), prices.denominator),
+        solution.program.cost[column],
+        Vector(
+            np.concatenate([reduced_costs.entries[floors], -reduced_costs.entries[ceilings]]), reduced_costs.denominator
+        ),
         Vector(np.concatenate([rates.entries[floors], -rates.entries[ceilings]]), rates.denominator),
     )
 
 
-def limit_range(vertex: Vertex, variable: int) -> Interval:
-    """The levels of a variable's nearer limit at which every value stays feasible. Equal limits move together."""
-    limits, place, level = vertex.program.limits, vertex.basis[variable], vertex.values[variable]
-    low, high = limits.lower[variable], limits.upper[variable]
-    is_lower = not limits.has_upper[variable] or (limits.has_lower[variable] and level - low < high - level)
-    if place == BASIC:
-        return (level, level) if limits.fixed[variable] else (None, level) if is_lower else (level, None)
-    rates = vertex.follow(_unit(vertex, variable))
+def limit_range(solution: BasicSolution, variable: int) -> Interval:
+    """The levels of a variable's nearer bound at which every value stays feasible. Equal bounds move together."""
+    bounds, status, level = solution.program.bounds, solution.basis[variable], solution.values[variable]
+    low, high = bounds.lower[variable], bounds.upper[variable]
+    is_lower = not bounds.has_upper[variable] or (bounds.has_lower[variable] and level - low < high - level)
+    if status == BASIC:
+        return (level, level) if bounds.fixed[variable] else (None, level) if is_lower else (level, None)
+    rates = solution.solve(_unit(solution, variable))
     moving = rates.entries.astype(bool)
-    has_floor, has_ceiling = moving & limits.has_lower, moving & limits.has_upper
-    has_floor[variable] &= not (is_lower or limits.fixed[variable])  # only its other limit can stop it
+    has_floor, has_ceiling = moving & bounds.has_lower, moving & bounds.has_upper
+    has_floor[variable] &= not (is_lower or bounds.fixed[variable])  # only its other bound can stop it
     has_ceiling[variable] &= is_lower
     floors, ceilings = np.flatnonzero(has_floor), np.flatnonzero(has_ceiling)
-    down, up = vertex.distances(limits.lower, floors), vertex.distances(limits.upper, ceilings)
+    down, up = solution.distances(bounds.lower, floors), solution.distances(bounds.upper, ceilings)
     return _interval(
         level,
         Vector(np.concatenate([-down.entries, up.entries]), up.denominator),
@@ -52,8 +54,8 @@ def limit_range(vertex: Vertex, variable: int) -> Interval:
     )
 
 
-def _unit(vertex: Vertex, variable: int) -> Array:
-    unit = zeros(vertex.program.size)
+def _unit(solution: BasicSolution, variable: int) -> Array:
+    unit = zeros(solution.program.size)
     unit[variable] = ONE
     return unit
 

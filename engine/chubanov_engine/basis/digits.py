@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from gmpy2 import lcm, mpq, mpz
 
-from chubanov_engine.rationals import Array, Floats, Integer, objects
-from chubanov_engine.run import Run
-from chubanov_engine.sparse import SparseMatrix
+from chubanov_engine.numbers.rationals import Array, Floats, Integer, objects
+from chubanov_engine.numbers.run import Run
+from chubanov_engine.numbers.sparse import SparseMatrix
 
 _TOP_BITS = 56  # the 1-norm of a row's top limb, which leaves the residual 7 bits of headroom
 _LONGEST_ROW = 1024  # bits; the work grows with its square, and elimination's does not

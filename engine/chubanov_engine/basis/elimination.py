@@ -4,9 +4,9 @@ import heapq
 import math
 from typing import NamedTuple
 
-from chubanov_engine.rationals import ZERO, Array, Rational, Vector, objects
-from chubanov_engine.run import Run
-from chubanov_engine.sparse import SparseMatrix
+from chubanov_engine.numbers.rationals import ZERO, Array, Rational, Vector, objects
+from chubanov_engine.numbers.run import Run
+from chubanov_engine.numbers.sparse import SparseMatrix
 
 
 class TooCostly(Exception):

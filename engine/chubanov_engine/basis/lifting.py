@@ -11,9 +11,9 @@ from gmpy2 import lcm, mpq, mpz
 
 from chubanov_engine.basis.digits import IntegerSystem, Unliftable, spell
 from chubanov_engine.basis.reconstruction import CERTAINTY_BITS, denominator_of
-from chubanov_engine.rationals import Array, Integer, Vector, objects, zeros
-from chubanov_engine.run import Run
-from chubanov_engine.sparse import SparseMatrix
+from chubanov_engine.numbers.rationals import Array, Integer, Vector, objects, zeros
+from chubanov_engine.numbers.run import Run
+from chubanov_engine.numbers.sparse import SparseMatrix
 
 _GUARD_BITS = 128  # carried beyond a denominator's length
 

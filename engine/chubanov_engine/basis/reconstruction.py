@@ -2,7 +2,7 @@
 
 from gmpy2 import mpz
 
-from chubanov_engine.rationals import Integer
+from chubanov_engine.numbers.rationals import Integer
 
 CERTAINTY_BITS = 48  # by chance, about one approximation in 2^48 would pass for a fraction
 

@@ -8,11 +8,11 @@ zooms out.
 
 import numpy as np
 
-from chubanov_engine.arithmetic import Arithmetic
 from chubanov_engine.fold.canonical import Canonical
 from chubanov_engine.fold.presolve import essential
-from chubanov_engine.rationals import Array, Floats, Indices, Mask
-from chubanov_engine.run import Run
+from chubanov_engine.numbers.arithmetic import Arithmetic
+from chubanov_engine.numbers.rationals import Array, Floats, Indices, Mask
+from chubanov_engine.numbers.run import Run
 
 _HEADROOM = 6  # the walk takes fewer jumps on Netlib when violations are 2^-6 rather than 1
 

@@ -2,19 +2,19 @@
 
     minimise costs . x   subject to   matrix x + slacks >= 0,   x >= 0
 
-Each x is a nonbasic variable's distance from the limit that it rests on, and each row is a distance from one other
-limit.
+Each x is a nonbasic variable's distance from the bound that it rests on, and each row is a distance from one other
+bound.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from chubanov_engine.arithmetic import Arithmetic
-from chubanov_engine.basis.places import AT_LOWER, AT_UPPER
+from chubanov_engine.basis.status import AT_LOWER, AT_UPPER
 from chubanov_engine.fold.dictionary import Dictionary
-from chubanov_engine.program import Limits
-from chubanov_engine.rationals import Array, Indices
+from chubanov_engine.numbers.arithmetic import Arithmetic
+from chubanov_engine.numbers.program import Bounds
+from chubanov_engine.numbers.rationals import Array, Indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,14 +28,14 @@ class Canonical:
 class CanonicalForm:
     """A dictionary without equalities or free variables, as a `Canonical` program."""
 
-    def __init__(self, dictionary: Dictionary, limits: Limits) -> None:
+    def __init__(self, dictionary: Dictionary, bounds: Bounds) -> None:
         self._dictionary = dictionary
         arithmetic, body = dictionary.arithmetic, dictionary.body
-        outside, inside = limits.part(dictionary.nonbasic), limits.part(dictionary.basic)
+        outside, inside = bounds.part(dictionary.nonbasic), bounds.part(dictionary.basic)
         on_upper = outside.has_upper & ~(outside.has_lower & (abs(outside.lower) <= abs(outside.upper)))
         self._rest = np.where(on_upper, outside.upper, outside.lower)
 
-        # A free variable that is still nonbasic meets no limit, and gets a column for each direction.
+        # A free variable that is still nonbasic meets no bound, and gets a column for each direction.
         moving, free = np.flatnonzero(~outside.fixed), np.flatnonzero(outside.free)
         self._columns = np.concatenate([moving, free])
         self._column_signs = np.concatenate([np.where(on_upper[moving], -1, 1), np.full(len(free), -1)])
@@ -63,7 +63,7 @@ class CanonicalForm:
         self._fixed = dictionary.nonbasic[outside.fixed]
 
     def places(self, nonbasic: Indices) -> tuple[Indices, Indices]:
-        """The variables that rest on a limit, and on which, when these canonical ones (columns, then rows) are zero."""
+        """The variables that rest on a bound, and on which, when these canonical ones (columns, then rows) are zero."""
         owners = np.concatenate([self._owners[nonbasic], self._fixed])
         signs = np.concatenate([self._signs[nonbasic], np.full(len(self._fixed), 1)])
         return owners, np.where(signs > 0, AT_LOWER, AT_UPPER)

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chubanov_engine.arithmetic import Arithmetic, Number
 from chubanov_engine.fold.canonical import Canonical
 from chubanov_engine.fold.dictionary import Dictionary
-from chubanov_engine.rationals import Array, Indices
-from chubanov_engine.run import Run
+from chubanov_engine.numbers.arithmetic import Arithmetic, Number
+from chubanov_engine.numbers.rationals import Array, Indices
+from chubanov_engine.numbers.run import Run
 
 
 @dataclass(frozen=True, eq=False)

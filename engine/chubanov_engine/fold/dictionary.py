@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chubanov_engine.arithmetic import Arithmetic
-from chubanov_engine.rationals import Array, Indices, Mask
-from chubanov_engine.run import Run
+from chubanov_engine.numbers.arithmetic import Arithmetic
+from chubanov_engine.numbers.rationals import Array, Indices, Mask
+from chubanov_engine.numbers.run import Run
 
 
 @dataclass(eq=False)

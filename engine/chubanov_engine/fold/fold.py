@@ -8,7 +8,7 @@ The papers also ask for the opposite of the last inequality, which weak duality 
 import numpy as np
 
 from chubanov_engine.fold.canonical import Canonical
-from chubanov_engine.rationals import Array
+from chubanov_engine.numbers.rationals import Array
 
 _GAP_DISCOUNT = 64  # with the gap counting for less in the error, the walk takes an eighth fewer slides on Netlib
 

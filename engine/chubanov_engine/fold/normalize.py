@@ -12,9 +12,9 @@ from functools import cached_property
 
 import numpy as np
 
-from chubanov_engine.arithmetic import Arithmetic, Number
 from chubanov_engine.fold.fold import Fold
-from chubanov_engine.rationals import Array
+from chubanov_engine.numbers.arithmetic import Arithmetic, Number
+from chubanov_engine.numbers.rationals import Array
 
 ADDED_COORDINATES = 3
 ADDED_ROWS = 4

@@ -6,10 +6,10 @@ A column that cannot pay is a row of the dual that cannot bind, so one rule find
 
 import numpy as np
 
-from chubanov_engine.arithmetic import Arithmetic
 from chubanov_engine.fold.canonical import Canonical
-from chubanov_engine.rationals import Array, Mask
-from chubanov_engine.run import Run
+from chubanov_engine.numbers.arithmetic import Arithmetic
+from chubanov_engine.numbers.rationals import Array, Mask
+from chubanov_engine.numbers.run import Run
 
 
 def essential(program: Canonical, rows: Mask, columns: Mask, run: Run) -> tuple[Mask, Mask]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from chubanov_engine.rationals import Array
+from chubanov_engine.numbers.rationals import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from chubanov_engine.basis.kernel import Kernel
+from chubanov_engine.basis.factors import Factors
 from chubanov_engine.margin.outcomes import Overlap, Separator
-from chubanov_engine.rationals import ONE, ZERO, Array, Indices, Vector, zeros
-from chubanov_engine.run import Run
-from chubanov_engine.sparse import SparseMatrix
+from chubanov_engine.numbers.rationals import ONE, ZERO, Array, Indices, Vector, zeros
+from chubanov_engine.numbers.run import Run
+from chubanov_engine.numbers.sparse import SparseMatrix
 
 
 def exact_separator(rows: Array, intercept: bool, support: Indices, run: Run) -> Separator | None:
@@ -43,7 +43,7 @@ def _gram(rows: Array, run: Run) -> Array:
 
 def _solve(system: Array, targets: Array, run: Run) -> Vector | None:
     places = np.nonzero(system)
-    solution = Kernel(SparseMatrix((len(system), len(system)), places[0], places[1], system[places]), run).solve(
+    solution = Factors(SparseMatrix((len(system), len(system)), places[0], places[1], system[places]), run).solve(
         targets
     )
     return solution if (system @ solution.entries == targets * solution.denominator).all() else None

@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from chubanov_engine.arithmetic import EXACT, FLOAT64, Arithmetic, Mpfr
 from chubanov_engine.margin.outcomes import Overlap, Separator
 from chubanov_engine.margin.settle import exact_overlap, exact_separator
 from chubanov_engine.margin.walk import widest_margin
-from chubanov_engine.rationals import Array, Indices, Vector, exponent
-from chubanov_engine.run import Run
+from chubanov_engine.numbers.arithmetic import EXACT, FLOAT64, Arithmetic, Mpfr
+from chubanov_engine.numbers.rationals import Array, Indices, Vector, exponent
+from chubanov_engine.numbers.run import Run
 
 _PRECISIONS = (FLOAT64, Mpfr(128), Mpfr(512))
 _LEAST_GROWTH = 8

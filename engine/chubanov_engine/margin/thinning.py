@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from chubanov_engine.arithmetic import Arithmetic
-from chubanov_engine.rationals import Array
-from chubanov_engine.run import Run
-from chubanov_engine.span import Span
+from chubanov_engine.numbers.arithmetic import Arithmetic
+from chubanov_engine.numbers.rationals import Array
+from chubanov_engine.numbers.run import Run
+from chubanov_engine.numbers.span import Span
 
 
 def thinned(multipliers: Array, rows: Array, arithmetic: Arithmetic, run: Run) -> Array:

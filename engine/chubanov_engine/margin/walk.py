@@ -9,12 +9,12 @@ length; and z may end with an intercept, which does not count in |w|.
 
 import numpy as np
 
-from chubanov_engine.arithmetic import Arithmetic, Number
 from chubanov_engine.margin.outcomes import Overlap, Separator
 from chubanov_engine.margin.thinning import thinned
-from chubanov_engine.rationals import Array
-from chubanov_engine.run import Run
-from chubanov_engine.span import Span
+from chubanov_engine.numbers.arithmetic import Arithmetic, Number
+from chubanov_engine.numbers.rationals import Array
+from chubanov_engine.numbers.run import Run
+from chubanov_engine.numbers.span import Span
 from chubanov_engine.subsolver.chubanov import chubanov
 from chubanov_engine.subsolver.cone import Answer, Blocked, Cone, Direction
 

@@ -4,15 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from chubanov_engine.basis.places import Basis
-from chubanov_engine.program import LinearProgram
-from chubanov_engine.rationals import Floats, Indices
-from chubanov_engine.run import Run
+from chubanov_engine.basis.status import Basis
+from chubanov_engine.numbers.program import LinearProgram
+from chubanov_engine.numbers.rationals import Floats, Indices
+from chubanov_engine.numbers.run import Run
 
 
 @dataclass(frozen=True, eq=False)
 class FloatProgram:
-    """A `LinearProgram` in doubles, with infinities for missing limits."""
+    """A `LinearProgram` in doubles, with infinities for missing bounds."""
 
     rows: Indices
     columns: Indices
@@ -25,7 +25,7 @@ class FloatProgram:
     def of(program: LinearProgram) -> "FloatProgram":
         matrix = program.matrix
         return FloatProgram(
-            matrix.rows, matrix.columns, matrix.float_values, program.float_cost, *program.limits.floats
+            matrix.rows, matrix.columns, matrix.float_values, program.float_cost, *program.bounds.floats
         )
 
     @property

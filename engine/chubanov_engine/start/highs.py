@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from chubanov_engine.basis.places import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, Basis, nearest_places
-from chubanov_engine.run import Run
+from chubanov_engine.basis.status import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, Basis, nearest_statuses
+from chubanov_engine.numbers.run import Run
 from chubanov_engine.start.guess import FloatProgram, Guess
 
 # On Netlib, these take a fifth off HiGHS's time up to this many rows plus columns, and add to it above.
@@ -72,10 +72,10 @@ def _load(highs: Any, program: FloatProgram) -> bool:
     order = np.argsort(program.columns, kind="stable")
     starts = np.concatenate([[0], np.cumsum(np.bincount(program.columns, minlength=count))])
     sizes = (count, height, len(order), highspy.MatrixFormat.kColwise, highspy.ObjSense.kMinimize, 0.0)
-    limits = (program.lower[:count], program.upper[:count], program.lower[count:], program.upper[count:])
+    bounds = (program.lower[:count], program.upper[:count], program.lower[count:], program.upper[count:])
     matrix = (starts.astype(np.int32), program.rows[order].astype(np.int32), program.entries[order])
     continuous = np.zeros(count, dtype=np.int32)
-    return bool(highs.passModel(*sizes, program.cost, *limits, *matrix, continuous) != highspy.HighsStatus.kError)
+    return bool(highs.passModel(*sizes, program.cost, *bounds, *matrix, continuous) != highspy.HighsStatus.kError)
 
 
 def _start_from(highs: Any, basis: Basis, count: int) -> None:
@@ -83,7 +83,7 @@ def _start_from(highs: Any, basis: Basis, count: int) -> None:
 
     kinds = highspy.HighsBasisStatus
     names = {AT_LOWER: kinds.kLower, BASIC: kinds.kBasic, AT_UPPER: kinds.kUpper, AT_ZERO: kinds.kZero}
-    statuses = [names[place] for place in basis.tolist()]
+    statuses = [names[status] for status in basis.tolist()]
     start = highspy.HighsBasis()
     start.col_status, start.row_status = statuses[:count], statuses[count:]
     start.valid = start.alien = True  # an alien basis may be singular or of the wrong count
@@ -97,9 +97,9 @@ def _basis(highs: Any, program: FloatProgram) -> Basis | None:
     if not found.valid:
         return None
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal or highs.getInfo().simplex_iteration_count < 1:
-        return np.array(list(map(int, found.col_status + found.row_status)), dtype=np.int8)  # numbered as our places
+        return np.array(list(map(int, found.col_status + found.row_status)), dtype=np.int8)  # numbered as our statuses
     # This is several times quicker, but crashes HiGHS if its simplex method never ran.
     (_, basic), solution = highs.getBasicVariables(), highs.getSolution()
-    basis = nearest_places(np.array(solution.col_value + solution.row_value), program.lower, program.upper)
+    basis = nearest_statuses(np.array(solution.col_value + solution.row_value), program.lower, program.upper)
     basis[np.where(basic >= 0, basic, program.column_count - 1 - basic)] = BASIC
     return basis

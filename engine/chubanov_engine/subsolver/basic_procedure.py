@@ -11,9 +11,9 @@ from itertools import count
 
 import numpy as np
 
-from chubanov_engine.arithmetic import Arithmetic, Number
-from chubanov_engine.rationals import Array, Indices
-from chubanov_engine.run import Run
+from chubanov_engine.numbers.arithmetic import Arithmetic, Number
+from chubanov_engine.numbers.rationals import Array, Indices
+from chubanov_engine.numbers.run import Run
 
 ALWAYS_ZERO = 1 << 40  # the halvings of a coordinate that is zero in every nonnegative vector of L
 

@@ -7,7 +7,7 @@ the cone's matrix with a vector.
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from chubanov_engine.run import Run
+from chubanov_engine.numbers.run import Run
 from chubanov_engine.subsolver.cone import Answer, Blocked, Cone, Direction
 
 

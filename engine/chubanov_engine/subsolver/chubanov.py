@@ -15,7 +15,7 @@ from itertools import chain, repeat
 
 import numpy as np
 
-from chubanov_engine.run import Run
+from chubanov_engine.numbers.run import Run
 from chubanov_engine.subsolver.basic_procedure import ALWAYS_ZERO, Positive, basic_procedure
 from chubanov_engine.subsolver.cone import Answer, Blocked, Cone, Direction
 from chubanov_engine.subsolver.subspace import Subspace

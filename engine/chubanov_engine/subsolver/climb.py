@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from chubanov_engine.arithmetic import Arithmetic
-from chubanov_engine.rationals import Array
-from chubanov_engine.span import Span
+from chubanov_engine.numbers.arithmetic import Arithmetic
+from chubanov_engine.numbers.rationals import Array
+from chubanov_engine.numbers.span import Span
 from chubanov_engine.subsolver.budget import Budget, GiveUp
 
 

@@ -6,10 +6,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from chubanov_engine.arithmetic import Arithmetic
-from chubanov_engine.rationals import Array
-from chubanov_engine.run import Run
-from chubanov_engine.span import Span
+from chubanov_engine.numbers.arithmetic import Arithmetic
+from chubanov_engine.numbers.rationals import Array
+from chubanov_engine.numbers.run import Run
+from chubanov_engine.numbers.span import Span
 from chubanov_engine.subsolver.subspace import Subspace
 
 

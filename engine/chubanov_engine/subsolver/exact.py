@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from chubanov_engine.arithmetic import EXACT, FLOAT64
-from chubanov_engine.rationals import ONE, Array, Vector, exponent, zeros
-from chubanov_engine.run import Run
+from chubanov_engine.numbers.arithmetic import EXACT, FLOAT64
+from chubanov_engine.numbers.rationals import ONE, Array, Vector, exponent, zeros
+from chubanov_engine.numbers.run import Run
 from chubanov_engine.subsolver.chubanov import chubanov
 from chubanov_engine.subsolver.cone import Answer, Blocked, Cone, Direction
 

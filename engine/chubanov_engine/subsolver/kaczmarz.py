@@ -13,8 +13,8 @@ import random
 
 import numpy as np
 
-from chubanov_engine.rationals import Array
-from chubanov_engine.span import Span
+from chubanov_engine.numbers.rationals import Array
+from chubanov_engine.numbers.span import Span
 from chubanov_engine.subsolver.budget import Budget, Budgeted
 from chubanov_engine.subsolver.cone import Blocked, Cone, Direction
 from chubanov_engine.subsolver.reduction import made_strict

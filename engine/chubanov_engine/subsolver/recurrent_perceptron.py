@@ -18,8 +18,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from chubanov_engine.arithmetic import Arithmetic, Number
-from chubanov_engine.rationals import Array, Indices, Mask
+from chubanov_engine.numbers.arithmetic import Arithmetic, Number
+from chubanov_engine.numbers.rationals import Array, Indices, Mask
 from chubanov_engine.subsolver.budget import Budget, Budgeted, GiveUp
 from chubanov_engine.subsolver.cone import Blocked, Cone, Direction
 

@@ -14,8 +14,8 @@ Differences from the paper:
 
 import numpy as np
 
-from chubanov_engine.arithmetic import Arithmetic
-from chubanov_engine.rationals import Array
+from chubanov_engine.numbers.arithmetic import Arithmetic
+from chubanov_engine.numbers.rationals import Array
 from chubanov_engine.subsolver.budget import Budget, Budgeted
 from chubanov_engine.subsolver.climb import Climb
 from chubanov_engine.subsolver.cone import Blocked, Cone, Direction

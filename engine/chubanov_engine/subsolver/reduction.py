@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from chubanov_engine.rationals import Array
+from chubanov_engine.numbers.rationals import Array
 from chubanov_engine.subsolver.budget import Budget, GiveUp
 from chubanov_engine.subsolver.cone import Blocked, Cone, Direction
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from chubanov_engine.arithmetic import Arithmetic
-from chubanov_engine.rationals import Array, Indices, Mask
-from chubanov_engine.run import Run
-from chubanov_engine.span import Span
+from chubanov_engine.numbers.arithmetic import Arithmetic
+from chubanov_engine.numbers.rationals import Array, Indices, Mask
+from chubanov_engine.numbers.run import Run
+from chubanov_engine.numbers.span import Span
 
 
 @dataclass(frozen=True, eq=False)

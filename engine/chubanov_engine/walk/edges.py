@@ -11,7 +11,7 @@ lead on to a vertex, and any independent A_D will do. With no improving edge, y 
 import numpy as np
 
 from chubanov_engine.fold.normalize import Normalized
-from chubanov_engine.run import Run
+from chubanov_engine.numbers.run import Run
 from chubanov_engine.subsolver.cone import Blocked, Direction, Subsolver
 from chubanov_engine.walk.ending import Ending
 from chubanov_engine.walk.position import Position

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from chubanov_engine.fold.normalize import Normalized
-from chubanov_engine.rationals import Array
-from chubanov_engine.run import Run
+from chubanov_engine.numbers.rationals import Array
+from chubanov_engine.numbers.run import Run
 from chubanov_engine.subsolver.cone import Subsolver
 
 

@@ -13,9 +13,9 @@ same line as they do, but at d = max b instead of 3/5, so that the size of b cos
 
 import numpy as np
 
-from chubanov_engine.arithmetic import Number
 from chubanov_engine.fold.normalize import Normalized
-from chubanov_engine.run import Run
+from chubanov_engine.numbers.arithmetic import Number
+from chubanov_engine.numbers.run import Run
 from chubanov_engine.subsolver.cone import Direction, Subsolver
 from chubanov_engine.walk.ending import Ending
 from chubanov_engine.walk.position import Position

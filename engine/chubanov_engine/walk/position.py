@@ -4,11 +4,11 @@ from collections import deque
 
 import numpy as np
 
-from chubanov_engine.arithmetic import Number
 from chubanov_engine.fold.normalize import Normalized
-from chubanov_engine.rationals import Array
-from chubanov_engine.run import Run
-from chubanov_engine.span import Span
+from chubanov_engine.numbers.arithmetic import Number
+from chubanov_engine.numbers.rationals import Array
+from chubanov_engine.numbers.run import Run
+from chubanov_engine.numbers.span import Span
 from chubanov_engine.subsolver.cone import Blocked, Cone
 from chubanov_engine.walk.ending import Ending
 

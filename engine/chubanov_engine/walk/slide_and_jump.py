@@ -5,7 +5,7 @@ Every move lowers t, so no vertex comes twice and the walk ends. How many jumps 
 """
 
 from chubanov_engine.fold.normalize import Normalized
-from chubanov_engine.run import Run
+from chubanov_engine.numbers.run import Run
 from chubanov_engine.subsolver.cone import Direction, Subsolver
 from chubanov_engine.walk.ending import Ending
 from chubanov_engine.walk.position import Position

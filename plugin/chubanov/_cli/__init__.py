@@ -9,7 +9,7 @@ from importlib import import_module
 
 from chubanov._cli.arguments import parser
 from chubanov._cli.exits import Exit
-from chubanov._errors import ChubanovError, ChubanovWarning, ProofError
+from chubanov._records.errors import ChubanovError, ChubanovWarning, ProofError
 
 _CALLED_AS_AMPL_SOLVER = """\
 this command was called as an AMPL solver, which it is not.

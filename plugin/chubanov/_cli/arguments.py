@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from chubanov import __version__
-from chubanov._options import CHOICES, SWITCHES, Options
+from chubanov._records.options import CHOICES, SWITCHES, Options
 
 _MODEL_HELP = "an MPS or CPLEX LP file, plain or compressed"
 _EXIT_CODES = (

@@ -3,14 +3,15 @@
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
-from chubanov._conflict import explanation
-from chubanov._data import ProblemData
-from chubanov._named import NamedVector
-from chubanov._ranges import Range
-from chubanov._solution import Solution, Status
-from chubanov._tables import column_width, printable
-from chubanov._text import decimal_text, exact_text
-from chubanov_engine.rationals import Rational
+from chubanov._analysis.conflict import explanation
+from chubanov._analysis.ranges import Range
+from chubanov._api.solution import Solution
+from chubanov._display.tables import column_width
+from chubanov._records.answer import Status
+from chubanov._records.data import ProblemData
+from chubanov._records.named import NamedVector
+from chubanov._records.text import decimal_text, exact_text, printable
+from chubanov_engine.numbers.rationals import Rational
 
 
 def report(solution: Solution, data: ProblemData | None, with_farkas: bool) -> str:

@@ -5,18 +5,19 @@ import sys
 from argparse import Namespace
 from types import MappingProxyType
 
+from chubanov._api.solution import Solution
+from chubanov._api.solve import solve_model
 from chubanov._cli.arguments import solver_options
 from chubanov._cli.exits import Exit
 from chubanov._cli.report import conflict_lines, range_lines, report
-from chubanov._data import Translation
-from chubanov._errors import FormatError, OptionError
+from chubanov._display.log import Log
+from chubanov._display.plot import check_can_plot
 from chubanov._formats import read_data
 from chubanov._formats.destination import check_writable
 from chubanov._formats.solution_file import to_json
-from chubanov._log import Log
-from chubanov._plot import check_can_plot
-from chubanov._solution import Solution, Status
-from chubanov._solve import solve_model
+from chubanov._records.answer import Status
+from chubanov._records.data import Translation
+from chubanov._records.errors import FormatError, OptionError
 
 _EXITS = {Status.TIME_LIMIT: Exit.TIME_LIMIT, Status.INTERRUPTED: Exit.INTERRUPTED}
 

@@ -2,11 +2,11 @@
 
 from argparse import Namespace
 
+from chubanov._api.read import read
+from chubanov._api.solution import Solution
+from chubanov._api.verify import verify
 from chubanov._cli.exits import Exit
 from chubanov._cli.report import with_decimal
-from chubanov._formats import read
-from chubanov._solution import Solution
-from chubanov._verify import verify
 
 
 def run(chosen: Namespace) -> Exit:

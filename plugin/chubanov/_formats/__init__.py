@@ -4,36 +4,27 @@ import os
 import re
 from collections.abc import Callable
 
-from chubanov._data import ProblemData
-from chubanov._errors import FormatError, OptionError
 from chubanov._formats.source import Source, path_text
-from chubanov._problem import Problem
+from chubanov._records.data import ProblemData
+from chubanov._records.errors import FormatError, OptionError
 
 FORMATS = ("mps", "lp")
 
 _OPENING = re.compile(r"\s*+(?:(?P<mps>\*|(?:NAME|ROWS|OBJSENSE)\s)|(?P<lp>\\|MIN|MAX))", re.IGNORECASE)
 
 
-def read(path: str | os.PathLike[str], format: str | None = None) -> Problem:
-    """Read an MPS or CPLEX LP file, plain or compressed, with every number exact.
-
-    `format` is `"mps"` or `"lp"`; by default the content decides. A file that cannot be read raises `FormatError`.
-    """
-    return Problem._from_data(read_data(path, format))
-
-
 def read_data(
     path: str | os.PathLike[str], format: str | None = None, tick: Callable[[], None] | None = None
 ) -> ProblemData:
-    """`read`, calling `tick` every so often so that a time limit can end it."""
+    """The model in a file, calling `tick` every so often so that a time limit can end it."""
     _check_format(format)
     source = Source.open(path, tick)
     if (format or _format_of_content(source)) == "mps":
-        from chubanov._formats.mps_reader import read_mps
+        from chubanov._formats.mps.reader import read_mps
 
         data = read_mps(source)
     else:
-        from chubanov._formats.lp_reader import read_lp
+        from chubanov._formats.lp.reader import read_lp
 
         data = read_lp(source)
     if "chubanov: " in source.text:
@@ -51,9 +42,9 @@ def write(data: ProblemData, path: str | os.PathLike[str], format: str | None = 
     _check_format(format)
     chosen = format or _format_of_name(path_text(path))
     if chosen == "mps":
-        from chubanov._formats.mps_writer import mps_lines as lines
+        from chubanov._formats.mps.writer import mps_lines as lines
     elif chosen == "lp":
-        from chubanov._formats.lp_writer import lp_lines as lines
+        from chubanov._formats.lp.writer import lp_lines as lines
     else:
         raise FormatError(
             f"cannot write {path_text(path)}: end the name with .mps or .lp, or give format='mps' or 'lp'"

@@ -6,8 +6,8 @@ import secrets
 import shutil
 from contextlib import suppress
 
-from chubanov._errors import FormatError
 from chubanov._formats.source import MOST_BYTES, compression_library, path_text
+from chubanov._records.errors import FormatError
 
 _COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from gmpy2 import mpq, mpz
 
 from chubanov._formats.source import Source, quoted
-from chubanov_engine.rationals import Rational
+from chubanov_engine.numbers.rationals import Rational
 
 MOST_DIGITS = 10_000_000
 LARGEST_EXPONENT = 100_000

@@ -22,10 +22,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chubanov._data import ProblemData
 from chubanov._formats.source import Source
-from chubanov_engine.rationals import ONE, ZERO, Rational
-from chubanov_engine.sparse import SparseMatrix
+from chubanov._records.data import ProblemData
+from chubanov_engine.numbers.rationals import ONE, ZERO, Rational
+from chubanov_engine.numbers.sparse import SparseMatrix
 
 NOTE_MARK = "chubanov: "
 

@@ -10,15 +10,15 @@ from contextlib import suppress
 from dataclasses import fields
 from typing import Any
 
-from chubanov._errors import FormatError
 from chubanov._formats.destination import write_text
 from chubanov._formats.numerals import Fault, parse
 from chubanov._formats.source import Source, quoted
-from chubanov._named import NamedVector
-from chubanov._solution import Solution, Status
-from chubanov._text import exact_text, to_fraction
-from chubanov_engine.rationals import Rational, Vector, objects
-from chubanov_engine.run import Stats
+from chubanov._records.answer import Answer, Status
+from chubanov._records.errors import FormatError
+from chubanov._records.named import NamedVector
+from chubanov._records.text import exact_text, to_fraction
+from chubanov_engine.numbers.rationals import Rational, Vector, objects
+from chubanov_engine.numbers.run import Stats
 
 FORMAT_VERSION = 1
 
@@ -29,11 +29,11 @@ class _Bare(str):
     """The text of a JSON number, kept as text since it may be too long for `int`."""
 
 
-def save(solution: Solution, path: str | os.PathLike[str]) -> None:
+def save(solution: Answer, path: str | os.PathLike[str]) -> None:
     write_text(path, to_json(solution))
 
 
-def to_json(solution: Solution) -> str:
+def to_json(solution: Answer) -> str:
     stats = {field.name: str(getattr(solution.stats, field.name)) for field in fields(Stats) if field.name != "seconds"}
     seconds = {stage: f"{spent:.6f}" for stage, spent in solution.stats.seconds.items()}
     document = {
@@ -50,7 +50,7 @@ def _texts(named: NamedVector | None) -> dict[str, str] | None:
     return None if named is None else dict(zip(named.names, map(str, named.vector.reduced()), strict=True))
 
 
-def load(path: str | os.PathLike[str]) -> Solution:
+def load(path: str | os.PathLike[str]) -> Answer:
     source = Source.open(path)
     try:
         document = json.loads(
@@ -78,7 +78,7 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def _solution(document: object) -> Solution:
+def _solution(document: object) -> Answer:
     if not isinstance(document, dict) or "format_version" not in document:
         raise Fault('this is not a solution file: it has no "format_version"')
     version, status = document["format_version"], document.get("status")
@@ -90,7 +90,7 @@ def _solution(document: object) -> Solution:
     if status not in list(Status):
         raise Fault(f'"status" must be one of {", ".join(Status)}, not {quoted(str(status))}')
     objective = document.get("objective")
-    return Solution(
+    return Answer(
         status=Status(status),
         objective=None if objective is None else to_fraction(_number(objective, '"objective"')),
         stats=_stats(document.get("stats")),

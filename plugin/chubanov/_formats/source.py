@@ -9,8 +9,8 @@ from importlib import import_module
 from itertools import chain
 from types import ModuleType
 
-from chubanov._data import ProblemData
-from chubanov._errors import FormatError, warn
+from chubanov._records.data import ProblemData
+from chubanov._records.errors import FormatError, warn
 
 MOST_BYTES = 2**30
 

@@ -2,10 +2,10 @@
 
 from gmpy2 import mpz, remove
 
-from chubanov._errors import FormatError
 from chubanov._formats.numerals import LARGEST_EXPONENT, MOST_DIGITS
-from chubanov._text import exact_text, short_text
-from chubanov_engine.rationals import Rational
+from chubanov._records.errors import FormatError
+from chubanov._records.text import exact_text, short_text
+from chubanov_engine.numbers.rationals import Rational
 
 _MOST_ZEROS = 8  # a longer run of leading or trailing zeros becomes an exponent
 _HUGE = mpz(10) ** 30

@@ -1,0 +1,121 @@
+"""A basis solved exactly: its values, its reduced costs, and the variables at which either is wrong."""
+
+from functools import cached_property
+
+import numpy as np
+from gmpy2 import mpq
+
+from chubanov_engine.basis.factors import Factors
+from chubanov_engine.basis.status import AT_LOWER, AT_UPPER, BASIC, Basis, on_existing_bounds, resting_statuses
+from chubanov_engine.numbers.program import LinearProgram
+from chubanov_engine.numbers.rationals import ZERO, Array, Indices, Mask, Vector, zeros
+from chubanov_engine.numbers.run import Run
+
+
+class BasicSolution:
+    """Any array of statuses will do for `basis`: dependent basic columns leave, and rows enter to complete it."""
+
+    def __init__(self, program: LinearProgram, basis: Basis, run: Run) -> None:
+        self.program, self._run = program, run
+        count = program.column_count
+        self.basis = on_existing_bounds(basis, program.bounds)
+        self._tight = np.flatnonzero(self.basis[count:] != BASIC)
+        self._columns = np.flatnonzero(self.basis[:count] == BASIC)
+        self.factors = Factors(program.matrix.block(self._tight, self._columns), run)
+        dependent = self._columns[self.factors.spare_columns]
+        self.basis[dependent] = resting_statuses(program.bounds)[dependent]
+        self.basis[count + self._tight[self.factors.spare_rows]] = BASIC
+        self.repairs = len(dependent) + len(self.factors.spare_rows)
+        if self.repairs:
+            self._tight = np.delete(self._tight, self.factors.spare_rows)
+            self._columns = np.delete(self._columns, self.factors.spare_columns)
+            self.factors = Factors(program.matrix.block(self._tight, self._columns), run)
+
+    @property
+    def is_slack_basis(self) -> bool:
+        return not len(self._columns)
+
+    def solve(self, outside: Array) -> Vector:
+        """All the variables, given the nonbasic ones; `outside` is zero on the basic ones."""
+        matrix, count = self.program.matrix, self.program.column_count
+        given = matrix.times(outside[:count])
+        solved = self.factors.solve(outside[count + self._tight] - given[self._tight])
+        values = _times(outside, solved.denominator)
+        values[self._columns] = solved.entries
+        loose = self.basis[count:] == BASIC
+        values[count:][loose] = matrix.times(values[:count], loose)[loose]
+        return Vector(values, solved.denominator)
+
+    def solve_transposed(self, costs: Array) -> Vector:
+        """The reduced costs of all the variables, under a cost for each. A row's is its dual."""
+        transposed, count = self.program.matrix.transposed(), self.program.column_count
+        loose = self.basis[count:] == BASIC
+        duals = np.where(loose, -costs[count:], ZERO)
+        solved = self.factors.solve_transposed((costs[:count] - transposed.times(duals))[self._columns])
+        duals, reduced_costs = _times(duals, solved.denominator), _times(costs, solved.denominator)
+        duals[self._tight] = solved.entries
+        reduced_costs[:count] -= transposed.times(duals, self.basis[:count] != BASIC)
+        reduced_costs[count:] += duals
+        reduced_costs[self._columns] = ZERO
+        return Vector(reduced_costs, solved.denominator)
+
+    @cached_property
+    def values(self) -> Vector:
+        bounds = self.program.bounds
+        resting = np.where(self.basis == AT_LOWER, bounds.lower, np.where(self.basis == AT_UPPER, bounds.upper, ZERO))
+        return self.solve(resting)
+
+    @cached_property
+    def reduced_costs(self) -> Vector:
+        return self.solve_transposed(np.concatenate([self.program.cost, zeros(self.program.row_count)]))
+
+    @cached_property
+    def below(self) -> Indices:
+        """The basic variables under their lower bounds."""
+        bounds = self.program.bounds
+        where = np.flatnonzero((self.basis == BASIC) & bounds.has_lower)
+        return where[self.values.entries[where] < _times(bounds.lower[where], self.values.denominator)]
+
+    @cached_property
+    def above(self) -> Indices:
+        bounds = self.program.bounds
+        where = np.flatnonzero((self.basis == BASIC) & bounds.has_upper)
+        return where[self.values.entries[where] > _times(bounds.upper[where], self.values.denominator)]
+
+    @cached_property
+    def dual_infeasible(self) -> Indices:
+        """The nonbasic variables that could move in a direction that improves the objective."""
+        reduced_costs = self.reduced_costs.entries
+        where = np.flatnonzero(self.movable & reduced_costs.astype(bool))
+        return np.compress(self.basis[where] != np.where(reduced_costs[where] > 0, AT_LOWER, AT_UPPER), where)
+
+    @cached_property
+    def movable(self) -> Mask:
+        movable: Mask = (self.basis != BASIC) & ~self.program.bounds.fixed
+        return movable
+
+    @property
+    def is_feasible(self) -> bool:
+        return not len(self.below) and not len(self.above)
+
+    @property
+    def faults(self) -> int:
+        return len(self.below) + len(self.above) + len(self.dual_infeasible)
+
+    @property
+    def is_optimal(self) -> bool:
+        return self.is_feasible and not len(self.dual_infeasible)
+
+    def distances(self, bounds: Array, where: Indices) -> Vector:
+        """bound - value, for some variables."""
+        scale = self.values.denominator
+        return Vector(_times(bounds[where], scale) - self.values.entries[where], scale)
+
+
+def _times(numbers: Array, factor: int) -> Array:
+    """A copy, multiplied by a denominator."""
+    product = numbers.copy()
+    if factor != 1:
+        nonzero = np.flatnonzero(numbers)
+        product[nonzero] *= mpq(factor)
+    return product

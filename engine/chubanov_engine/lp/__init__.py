@@ -1,0 +1,1 @@
+"""A linear program, proved optimal, infeasible or unbounded. `driver.solve` is the entry point."""

@@ -1,0 +1,78 @@
+"""Who guesses the bases of one solve, and who steps in when that fails."""
+
+from dataclasses import replace
+
+from chubanov_engine.basis.solution import BasicSolution
+from chubanov_engine.basis.status import Basis
+from chubanov_engine.lp.refinement import magnified_program, original_basis
+from chubanov_engine.numbers.program import LinearProgram
+from chubanov_engine.numbers.run import Run
+from chubanov_engine.start.barrier.guesser import barrier_guess
+from chubanov_engine.start.guess import NO_GUESS, FloatProgram, Guess, Guesser
+from chubanov_engine.start.highs import highs_guess
+
+WALK_ALONE = 200  # rows plus columns up to which `auto` asks nobody: the walk then takes a tenth of a second or so
+
+_MOST_REFINEMENTS = 8
+
+GUESSERS: dict[str, Guesser] = {"highs": highs_guess, "barrier": barrier_guess}
+
+
+class Starter:
+    def __init__(self, start: str, size: int, run: Run) -> None:
+        self._run, self._refinements_left = run, 0
+        if start == "none" or (start == "auto" and size <= WALK_ALONE):
+            self._names = []
+        elif start == "barrier" or size <= WALK_ALONE:
+            self._names = [start]
+        else:
+            self._names = ["highs", "barrier"]
+
+    @property
+    def can_refine(self) -> bool:
+        return bool(self._names and self._refinements_left)
+
+    def allow_refinement(self) -> None:
+        self._refinements_left = _MOST_REFINEMENTS
+
+    def forbid_refinement(self) -> None:
+        self._refinements_left = 0
+
+    def guess(self, program: LinearProgram, earlier: Basis | None) -> Guess:
+        """The first guess that anyone can make. One who fails is not asked again."""
+        while self._names:
+            if earlier is None:
+                self._run.stats.start = self._names[0]
+            if guess := self._ask(program, earlier):
+                return guess
+        if earlier is None:
+            self._run.stats.start = "none"
+        return NO_GUESS
+
+    def resume(self, program: LinearProgram, previous: Basis) -> Guess:
+        """The last solve's basis, brought up to date by HiGHS if it is there to ask. The barrier would start afresh."""
+        self._run.stats.start = "previous"
+        self._run.note("start", "the last solve's basis")
+        return (self._ask(program, previous) if self._names[:1] == ["highs"] else None) or Guess(previous)
+
+    def refine(self, solution: BasicSolution) -> Guess:
+        """A guess from the program magnified around a basic solution, whose violations then exceed any tolerance."""
+        run, name = self._run, self._names[0]
+        self._refinements_left -= 1
+        if not solution.program.matrix.fits_doubles:
+            return NO_GUESS
+        run.note("refine", f"the core is too large, so {name} gets the program magnified around this basis")
+        run.stats.sharpenings += 1
+        with run.stage("start"), run.unlocated():
+            guess = GUESSERS[name](*magnified_program(solution), run) or NO_GUESS
+        return guess if guess.basis is None else replace(guess, basis=original_basis(guess.basis, solution))
+
+    def _ask(self, program: LinearProgram, earlier: Basis | None) -> Guess | None:
+        run, name = self._run, self._names[0]
+        with run.stage("start"):
+            guess = GUESSERS[name](FloatProgram.of(program), earlier, run)
+        verdict = "failed" if guess is None else "gave a basis" if guess.has_optimum else "sees no optimum"
+        run.note("start", f"{name} {verdict}")
+        if guess is None:
+            del self._names[0]
+        return guess

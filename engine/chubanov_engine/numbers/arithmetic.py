@@ -1,0 +1,164 @@
+"""The three arithmetics that the walk and the subsolver run in: float64, `mpfr` and `mpq`.
+
+Each keeps its numbers in NumPy arrays, so one piece of code serves all three; only float64 reaches BLAS. That code
+takes no square roots, and compares against `tolerance`, which is zero in `mpq`.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any, TypeAlias
+
+import gmpy2
+import numpy as np
+from gmpy2 import mpfr, mpq
+
+from chubanov_engine.numbers.rationals import Array, Indices, Vector, exponent, objects, power_of_two
+
+Number: TypeAlias = Any  # a scalar of whichever arithmetic is in use
+
+_WIDEST_DOUBLE = 2.0**200  # magnitudes are capped here, so that products of a few of them cannot overflow
+
+
+class Arithmetic(ABC):
+    name: str
+    bits: int | None  # `None` is exact
+
+    @abstractmethod
+    def number(self, value: Any) -> Number:
+        """An integer or a rational, in this arithmetic."""
+
+    @abstractmethod
+    def scaled(self, vector: Vector, powers: Indices) -> Array:
+        """An exact vector times 2^powers. The scaling comes before the rounding, so any magnitude will do."""
+
+    @abstractmethod
+    def tolerance(self, share: float) -> Number:
+        """The relative size below which a number counts as zero, for a test that trusts this share of the digits."""
+
+    def context(self) -> AbstractContextManager[object]:
+        """All work in this arithmetic happens inside this context."""
+        return nullcontext()
+
+    def array(self, numbers: Array) -> Array:
+        """An array of any shape, from any of the arithmetics, in this one."""
+        return _each(self.number, numbers)
+
+    def full(self, shape: int | tuple[int, ...], value: int = 0) -> Array:
+        return np.full(shape, self.number(value), dtype=object)
+
+    def exponents(self, numbers: Array) -> Indices:
+        """The binary logarithms of the magnitudes, to within 1; meaningless for zeros."""
+        return _each(lambda number: exponent(mpq(number)), numbers).astype(np.intp)
+
+    def powers(self, exponents: Indices) -> Array:
+        """2^exponents."""
+        return _each(lambda power: self.number(power_of_two(power)), exponents)
+
+    def shorten(self, numbers: Array, bits: int) -> Array:
+        """Nearby numbers that are cheap to work with: in `mpq`, multiples of 2^-bits. Others are short already."""
+        return numbers
+
+    def first_to_zero(self, levels: Array, rates: Array, square: Number) -> int | None:
+        """Which level reaches zero first, at the rates of unit rows along a direction of this squared length."""
+        falling = np.flatnonzero(rates < 0)
+        if self.bits:
+            falling = falling[rates[falling] ** 2 > self.tolerance(0.7) ** 2 * square]
+        return int(falling[np.argmax(levels[falling] / rates[falling])]) if len(falling) else None
+
+    def cancelled(self, result: Array, operands: Array) -> Array:
+        """`result`, with zeros where it is only what rounding left of terms of the size of `operands`."""
+        return np.where(abs(result) > self.tolerance(0.75) * abs(operands), result, self.number(0))
+
+
+class Float64(Arithmetic):
+    name = "float64"
+    bits = 53
+
+    def number(self, value: Any) -> Number:
+        return np.float64(value)
+
+    def scaled(self, vector: Vector, powers: Indices) -> Array:
+        wide = Mpfr(64)
+        with wide.context():
+            numbers = np.clip(wide.scaled(vector, powers).astype(np.float64), -_WIDEST_DOUBLE, _WIDEST_DOUBLE)
+        return np.where(abs(numbers) < 1 / _WIDEST_DOUBLE, 0.0, numbers)
+
+    def tolerance(self, share: float) -> Number:
+        return 2.0 ** (-53 * share)
+
+    def context(self) -> AbstractContextManager[object]:
+        return np.errstate(all="ignore")
+
+    def array(self, numbers: Array) -> Array:
+        return numbers.astype(np.float64)
+
+    def full(self, shape: int | tuple[int, ...], value: int = 0) -> Array:
+        return np.full(shape, float(value)) if value else np.zeros(shape)
+
+    def first_to_zero(self, levels: Array, rates: Array, square: Number) -> int | None:
+        """In four array operations, as this is the walk's inner loop. Of levels at zero, the steepest comes first."""
+        pressures = (rates + self.tolerance(0.7) * square**0.5) / np.maximum(levels, 1 / _WIDEST_DOUBLE)
+        first = int(pressures.argmin())
+        return first if pressures[first] < 0 else None
+
+    def exponents(self, numbers: Array) -> Indices:
+        return np.frexp(numbers)[1].astype(np.intp)
+
+    def powers(self, exponents: Indices) -> Array:
+        result: Array = np.ldexp(1.0, exponents)
+        return result
+
+
+class Mpfr(Arithmetic):
+    bits: int
+
+    def __init__(self, bits: int) -> None:
+        self.bits = bits
+        self.name = f"{bits}-bit floats"
+
+    def number(self, value: Any) -> Number:
+        return mpfr(value)
+
+    def scaled(self, vector: Vector, powers: Indices) -> Array:
+        divisor, zero = mpfr(vector.denominator), mpfr(0)
+        return objects(
+            mpfr(entry) / divisor * mpfr(2) ** power if entry else zero
+            for entry, power in zip(vector.entries.tolist(), powers.tolist(), strict=True)
+        )
+
+    def tolerance(self, share: float) -> Number:
+        return mpfr(2) ** -int(self.bits * share)
+
+    def context(self) -> AbstractContextManager[object]:
+        context: AbstractContextManager[object] = gmpy2.context(precision=self.bits)
+        return context
+
+
+class Exact(Arithmetic):
+    name = "rationals"
+    bits = None
+
+    def number(self, value: Any) -> Number:
+        return mpq(value)
+
+    def scaled(self, vector: Vector, powers: Indices) -> Array:
+        result: Array = vector.reduced() * self.powers(powers)
+        return result
+
+    def tolerance(self, share: float) -> Number:
+        return mpq(0)
+
+    def shorten(self, numbers: Array, bits: int) -> Array:
+        return _each(lambda number: mpq((number.numerator << bits) // number.denominator, 1 << bits), numbers)
+
+    def cancelled(self, result: Array, operands: Array) -> Array:
+        return result
+
+
+def _each(function: Callable[[Any], Any], numbers: Array) -> Array:
+    return objects(map(function, numbers.ravel().tolist())).reshape(numbers.shape)
+
+
+FLOAT64 = Float64()
+EXACT = Exact()

@@ -1,0 +1,106 @@
+"""The engine's form of a linear program.
+
+    minimise cost . x   subject to   r = A x,   lower <= (x, r) <= upper
+
+A row is a variable like any other, its activity. The n columns come first, so row i is variable n + i.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from chubanov_engine.numbers.rationals import ZERO, Array, Floats, Indices, Mask, Rational, objects, to_floats
+from chubanov_engine.numbers.scaling import balanced_units
+from chubanov_engine.numbers.sparse import SparseMatrix
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    """A lower and an upper bound for each variable. A missing bound is stored as zero, with its flag off."""
+
+    lower: Array
+    upper: Array
+    has_lower: Mask
+    has_upper: Mask
+
+    @staticmethod
+    def of(lower: Sequence[Rational | None], upper: Sequence[Rational | None]) -> "Bounds":
+        has_lower = np.array([bound is not None for bound in lower], dtype=bool)
+        has_upper = np.array([bound is not None for bound in upper], dtype=bool)
+        return Bounds(
+            np.where(has_lower, objects(lower), ZERO), np.where(has_upper, objects(upper), ZERO), has_lower, has_upper
+        )
+
+    @cached_property
+    def fixed(self) -> Mask:
+        return np.equal(self.lower, self.upper, where=self.boxed, out=np.zeros(len(self.lower), dtype=bool))
+
+    @property
+    def crossed(self) -> Indices:
+        """The variables whose lower bound exceeds their upper one."""
+        boxed = np.flatnonzero(self.boxed)
+        return np.compress(self.lower[boxed] > self.upper[boxed], boxed)
+
+    @property
+    def boxed(self) -> Mask:
+        return self.has_lower & self.has_upper
+
+    @property
+    def free(self) -> Mask:
+        return ~self.has_lower & ~self.has_upper
+
+    @cached_property
+    def floats(self) -> tuple[Floats, Floats]:
+        """The lower and the upper bounds rounded to doubles, infinite where missing."""
+        lower, upper = np.full(len(self.lower), -np.inf), np.full(len(self.upper), np.inf)
+        lower[self.has_lower] = to_floats(self.lower[self.has_lower])
+        upper[self.has_upper] = to_floats(self.upper[self.has_upper])
+        return lower, upper
+
+    def part(self, where: slice | Indices) -> "Bounds":
+        return Bounds(self.lower[where], self.upper[where], self.has_lower[where], self.has_upper[where])
+
+
+@dataclass(frozen=True, eq=False)
+class LinearProgram:
+    matrix: SparseMatrix
+    cost: Array  # one per column
+    bounds: Bounds  # the columns', then the rows'
+
+    @property
+    def row_count(self) -> int:
+        return self.matrix.shape[0]
+
+    @property
+    def column_count(self) -> int:
+        return self.matrix.shape[1]
+
+    @property
+    def size(self) -> int:
+        """The number of variables: columns plus rows."""
+        return self.row_count + self.column_count
+
+    @cached_property
+    def units(self) -> Indices:
+        """Floating-point work measures variable k in units of 2^units[k]."""
+        return balanced_units(self.matrix.shape, self.matrix.rows, self.matrix.columns, self.matrix.logarithms())
+
+    @cached_property
+    def float_equations(self) -> "csc_array[np.float64]":
+        """(A, -I) in those units and in doubles: its product with (x, r) is zero."""
+        from scipy.sparse import csc_array, eye_array, hstack
+
+        matrix, units = self.matrix, self.units
+        entries = np.ldexp(matrix.float_values, units[matrix.columns] - units[self.column_count + matrix.rows])
+        scaled = csc_array((entries, (matrix.rows, matrix.columns)), shape=matrix.shape)
+        return csc_array(hstack([scaled, -eye_array(self.row_count)], format="csc"))
+
+    @cached_property
+    def float_cost(self) -> Floats:
+        return to_floats(self.cost)

@@ -1,0 +1,76 @@
+"""A sparse matrix of rationals."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from chubanov_engine.numbers.rationals import Array, Floats, Indices, Mask, exponent, to_floats, zeros
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
+
+
+@dataclass(frozen=True, eq=False)
+class SparseMatrix:
+    """Entry `k` is `values[k]` at `(rows[k], columns[k])`. The order is free; no entry is zero or repeated."""
+
+    shape: tuple[int, int]
+    rows: Indices
+    columns: Indices
+    values: Array
+
+    @cached_property
+    def float_values(self) -> Floats:
+        return to_floats(self.values)
+
+    @cached_property
+    def fits_doubles(self) -> bool:
+        """Whether every entry is far enough inside the range of a double for floating-point work."""
+        sizes = abs(self.float_values)
+        return bool(np.all((sizes > 1e-100) & (sizes < 1e100)))
+
+    @cached_property
+    def floats(self) -> "csc_array[np.float64]":
+        """The matrix rounded to doubles."""
+        from scipy.sparse import csc_array
+
+        return csc_array((self.float_values, (self.rows, self.columns)), shape=self.shape)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """What is cached stays behind."""
+        return SparseMatrix, (self.shape, self.rows, self.columns, self.values)
+
+    def logarithms(self) -> Floats:
+        """The binary logarithms of the entries' sizes; only to within 1 if they do not fit doubles."""
+        return np.log2(abs(self.float_values)) if self.fits_doubles else np.fromiter(map(exponent, self.values), float)
+
+    def transposed(self) -> "SparseMatrix":
+        return SparseMatrix((self.shape[1], self.shape[0]), self.columns, self.rows, self.values)
+
+    def times(self, vector: Array, wanted: Mask | None = None) -> Array:
+        """The exact product with a vector, left at zero outside the `wanted` rows. Zeros cost no arithmetic."""
+        needed = vector.astype(bool)[self.columns]
+        live = np.flatnonzero(needed if wanted is None else needed & wanted[self.rows])
+        product = zeros(self.shape[0])
+        np.add.at(product, self.rows[live], self.values[live] * vector[self.columns[live]])
+        return product
+
+    def block(self, rows: Indices, columns: Indices) -> "SparseMatrix":
+        """The submatrix on distinct `rows` and `columns`, numbered in the order given."""
+        new_rows = _positions(rows, self.shape[0])[self.rows]
+        new_columns = _positions(columns, self.shape[1])[self.columns]
+        kept = np.flatnonzero((new_rows >= 0) & (new_columns >= 0))
+        return SparseMatrix((len(rows), len(columns)), new_rows[kept], new_columns[kept], self.values[kept])
+
+    def dense(self) -> Array:
+        table = zeros(self.shape)
+        table[self.rows, self.columns] = self.values
+        return table
+
+
+def _positions(chosen: Indices, size: int) -> Indices:
+    positions = np.full(size, -1, dtype=np.intp)
+    positions[chosen] = np.arange(len(chosen))
+    return positions

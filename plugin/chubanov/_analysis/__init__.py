@@ -1,0 +1,1 @@
+"""What an answer can tell beyond its status: conflicts and ranges."""

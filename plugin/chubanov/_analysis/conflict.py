@@ -1,0 +1,140 @@
+"""Why a model is infeasible: an irreducible set of its limits, checked, and put into words."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import gmpy2
+import numpy as np
+
+from chubanov._proof.check import check
+from chubanov._records.answer import Answer, Status
+from chubanov._records.data import ProblemData
+from chubanov._records.named import NamedVector
+from chubanov._records.text import brief_number, decimal_text, printable, short_text, to_fraction
+from chubanov_engine.analysis.irreducible import IrreducibleSet, irreducible_set
+from chubanov_engine.numbers.rationals import ZERO, Rational, Vector
+from chubanov_engine.numbers.run import Run
+
+_MOST_MEMBERS = 20  # that a conflict prints
+_MOST_TERMS = 6
+_TINY = gmpy2.mpq(1, 10**6)  # this chooses a sentence of advice, and nothing else
+_ROUNDING_ADVICE = (
+    "So small a gap is most likely caused by rounded input, such as 0.333333333 for a third.",
+    "Give such numbers exactly, scale their constraints to whole numbers, or leave a limit that much room.",
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Conflict:
+    """Limits that cannot all hold, though without any one of them the rest can. It prints as an explanation."""
+
+    constraints: Mapping[str, str]
+    """For each constraint's name, which of its limits is meant: `"lower"`, `"upper"`, or `"both"` if they cross."""
+    bounds: Mapping[str, str]
+    """The same for the bounds of variables."""
+    gap: Fraction
+    """The least that one constraint's limit must move to end this conflict; or by how much two limits cross."""
+    _data: ProblemData
+    _loosest: str | None  # the constraint that needs to move by the gap only
+    _looks_rounded: bool
+
+    def __repr__(self) -> str:
+        return "\n".join(explanation(self, brief_number(self.gap), _MOST_MEMBERS))
+
+
+def find_conflict(data: ProblemData, farkas: Vector) -> Conflict:
+    count = len(data.variables)
+    with gmpy2.context():
+        found = irreducible_set(data.program, farkas, Run())
+        members = _only_members(data, found)
+        check(members, Answer(status=Status.INFEASIBLE, farkas=NamedVector(data.constraints, found.farkas)))
+        sides = dict.fromkeys(found.lower, "lower") | dict.fromkeys(found.upper, "upper")
+        sides |= dict.fromkeys(set(found.lower) & set(found.upper), "both")
+        weights = abs(found.farkas.entries)
+        return Conflict(
+            {data.constraints[k - count]: sides[k] for k in sorted(sides) if k >= count},
+            {data.variables[k]: sides[k] for k in sorted(sides) if k < count},
+            to_fraction(found.gap),
+            data,
+            data.constraints[int(np.argmax(weights))] if weights.any() else None,
+            _looks_rounded(members, found),
+        )
+
+
+def _only_members(data: ProblemData, found: IrreducibleSet) -> ProblemData:
+    """The model with every other limit taken away."""
+
+    def kept(limits: Sequence[Rational | None], members: list[int]) -> list[Rational | None]:
+        chosen = set(members)
+        return [limit if k in chosen else None for k, limit in enumerate(limits)]
+
+    count = len(data.variables)
+    lower, upper = kept([*data.lower, *data.row_lower], found.lower), kept([*data.upper, *data.row_upper], found.upper)
+    return replace(data, lower=lower[:count], upper=upper[:count], row_lower=lower[count:], row_upper=upper[count:])
+
+
+def _looks_rounded(members: ProblemData, found: IrreducibleSet) -> bool:
+    """Whether the gap is tiny, by itself or beside the terms that leave it, and some number in them is not whole."""
+    coefficients = members.matrix.values[found.farkas.entries.astype(bool)[members.matrix.rows]]
+    numbers = (*coefficients, *members.lower, *members.upper, *members.row_lower, *members.row_upper)
+    is_tiny = found.gap <= _TINY * max(1, found.largest_term)
+    return is_tiny and any(number and number.denominator != 1 for number in numbers)
+
+
+def explanation(conflict: Conflict, gap: str, most: int | None = None) -> Iterator[str]:
+    """The lines that explain a conflict, with up to `most` constraints and as many bounds."""
+    data, sides = conflict._data, [*conflict.constraints.values(), *conflict.bounds.values()]
+    size = len(sides) + sides.count("both")
+    if size == 1:
+        yield "This limit cannot hold:"
+    else:
+        yield f"These {size} limits cannot all hold, though without any one of them the rest can:"
+    for kind, members, describe in (
+        ("constraint", conflict.constraints, _constraint_text),
+        ("bound", conflict.bounds, _bound_text),
+    ):
+        shown = list(members.items())[:most]
+        yield from (f"  {kind} {describe(data, name, side)}" for name, side in shown)
+        if len(shown) < len(members):
+            yield f"  ... and {len(members) - len(shown)} more in .{kind}s"
+    if conflict._loosest is None:
+        yield f"The gap is {gap}."
+    else:
+        direction = "Lowering" if conflict.constraints[conflict._loosest] == "lower" else "Raising"
+        yield f"The gap is {gap}. {direction} the limit of {conflict._loosest!r} by that much ends this conflict."
+    if conflict._looks_rounded:
+        yield from _ROUNDING_ADVICE
+
+
+def _constraint_text(data: ProblemData, name: str, side: str) -> str:
+    row, matrix = data.constraint_positions[name], data.matrix
+    entries = np.flatnonzero(matrix.rows == row)
+    terms = sorted(zip(matrix.columns[entries].tolist(), matrix.values[entries].tolist(), strict=True))
+    body = "".join(
+        f" {'-' if value < 0 else '+'} {'' if abs(value) == 1 else f'{_as_typed(abs(value))} '}"
+        f"{printable(data.variables[column])}"
+        for column, value in terms[:_MOST_TERMS]
+    )
+    body = "-" + body[3:] if body.startswith(" - ") else body[3:] or _as_typed(ZERO)
+    if len(terms) > _MOST_TERMS:
+        body += f" + ... ({len(terms)} terms)"
+    return f"{printable(name)}: {_limited(body, data.row_lower[row], data.row_upper[row], side)}"
+
+
+def _bound_text(data: ProblemData, name: str, side: str) -> str:
+    column = data.variable_positions[name]
+    return _limited(printable(name), data.lower[column], data.upper[column], side)
+
+
+def _limited(body: str, lower: Rational, upper: Rational, side: str) -> str:
+    if side == "both":
+        return f"{_as_typed(lower)} <= {body} <= {_as_typed(upper)}"
+    sign, limit = (">=", lower) if side == "lower" else ("<=", upper)
+    return f"{body} {'=' if lower == upper else sign} {_as_typed(limit)}"
+
+
+def _as_typed(number: Rational) -> str:
+    """As a decimal if a short one is exact, since the modeller will look for 0.333333333 and not for its fraction."""
+    decimal = decimal_text(number, 20)
+    return decimal if gmpy2.mpq(decimal) == number else short_text(number)

@@ -1,0 +1,1 @@
+"""The public functions and classes that every front end is built on."""

@@ -1,0 +1,214 @@
+"""A linear program with names, built in Python or read from a file."""
+
+import os
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from fractions import Fraction
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, NamedTuple, TypeVar
+
+from chubanov._records.data import ProblemData, sparse_matrix
+from chubanov._records.errors import ModelError
+from chubanov._records.numbers import NumberReader
+from chubanov._records.options import Options
+from chubanov._records.text import to_fraction
+from chubanov_engine.numbers.rationals import ZERO, Rational
+
+_NOTHING: Mapping[str, Any] = MappingProxyType({})
+
+
+class Variable(NamedTuple):
+    """A variable's bounds; `None` is no bound."""
+
+    lower: Any = 0
+    upper: Any = None
+    integer: bool = False
+
+
+class Constraint(NamedTuple):
+    """lower <= the sum of coefficient * variable <= upper, with `terms` by variable name; `None` is no limit."""
+
+    terms: Mapping[str, Any]
+    lower: Any = None
+    upper: Any = None
+
+
+class Problem:
+    """An immutable linear program. It takes numbers of any real type, and gives them back as `Fraction`s.
+
+    `variables` maps names to `Variable`s, or lists the names of nonnegative ones. `floats` says how a float is read.
+    """
+
+    def __init__(
+        self,
+        *,
+        variables: Mapping[str, Variable] | Iterable[str] = (),
+        constraints: Mapping[str, Constraint] = _NOTHING,
+        objective: Mapping[str, Any] = _NOTHING,
+        sense: str = "min",
+        constant: Any = 0,
+        name: str = "",
+        floats: str = "auto",
+    ) -> None:
+        if sense not in ("min", "max"):
+            raise ModelError(f"sense must be 'min' or 'max', not {sense!r}")
+        numbers = NumberReader(Options.of({"floats": floats}).floats)
+        columns = _named(_declared(variables), Variable, "variable")
+        rows = _named(constraints, Constraint, "constraint")
+        positions = {variable: position for position, variable in enumerate(columns)}
+        cost = dict(_terms(objective, positions, numbers, "the objective"))
+        entries = [
+            (row, column, value)
+            for row, (label, constraint) in enumerate(rows.items())
+            for column, value in _terms(constraint.terms, positions, numbers, f"constraint {label!r}")
+        ]
+        self._data = ProblemData(
+            variables=list(columns),
+            lower=[numbers.lower(each.lower, f"variable {label!r}") for label, each in columns.items()],
+            upper=[numbers.upper(each.upper, f"variable {label!r}") for label, each in columns.items()],
+            cost=[cost.get(position, ZERO) for position in range(len(columns))],
+            constraints=list(rows),
+            row_lower=[numbers.lower(each.lower, f"constraint {label!r}") for label, each in rows.items()],
+            row_upper=[numbers.upper(each.upper, f"constraint {label!r}") for label, each in rows.items()],
+            matrix=sparse_matrix((len(rows), len(columns)), *([entry[k] for entry in entries] for k in range(3))),
+            maximise=sense == "max",
+            constant=numbers.exact(constant, "the objective's constant"),
+            integers=frozenset(positions[label] for label, each in columns.items() if _is_integer(label, each)),
+            name=str(name),
+        )
+        numbers.warn_about_noise()
+
+    @classmethod
+    def _from_data(cls, data: ProblemData) -> "Problem":
+        problem = cls.__new__(cls)
+        problem._data = data
+        return problem
+
+    @property
+    def name(self) -> str:
+        return self._data.name
+
+    @property
+    def sense(self) -> str:
+        """`"min"` or `"max"`."""
+        return "max" if self._data.maximise else "min"
+
+    @property
+    def constant(self) -> Fraction:
+        return to_fraction(self._data.constant)
+
+    @cached_property
+    def objective(self) -> Mapping[str, Fraction]:
+        """The nonzero costs, by variable name."""
+        costs = zip(self._data.variables, self._data.cost, strict=True)
+        return MappingProxyType({name: to_fraction(cost) for name, cost in costs if cost})
+
+    @cached_property
+    def variables(self) -> Mapping[str, Variable]:
+        data = self._data
+        return MappingProxyType(
+            {
+                name: Variable(_limit(data.lower[column]), _limit(data.upper[column]), column in data.integers)
+                for column, name in enumerate(data.variables)
+            }
+        )
+
+    @cached_property
+    def constraints(self) -> Mapping[str, Constraint]:
+        data = self._data
+        terms: list[dict[str, Fraction]] = [{} for _ in data.constraints]
+        for row, column, value in zip(data.matrix.rows, data.matrix.columns, data.matrix.values, strict=True):
+            terms[row][data.variables[column]] = to_fraction(value)
+        return MappingProxyType(
+            {
+                name: Constraint(MappingProxyType(terms[row]), _limit(data.row_lower[row]), _limit(data.row_upper[row]))
+                for row, name in enumerate(data.constraints)
+            }
+        )
+
+    def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
+        """Write an MPS or LP file that `chubanov.read` turns back into an equal problem.
+
+        `format` is `"mps"` or `"lp"`; by default the extension decides.
+        """
+        from chubanov._formats import write
+
+        write(self._data, path, format)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if name != "_data":
+            raise AttributeError(f"a Problem cannot be changed; build a new one with another {name!r}")
+        super().__setattr__(name, value)
+
+    def __eq__(self, other: object) -> bool:
+        """Equal problems have the same names and numbers, in any order; the problem's own name does not count."""
+        if not isinstance(other, Problem):
+            return NotImplemented
+        parts = ("sense", "constant", "objective", "variables", "constraints")
+        return all(getattr(self, part) == getattr(other, part) for part in parts)
+
+    def __hash__(self) -> int:
+        return hash((self.sense, self.constant, frozenset(self._data.variables), frozenset(self._data.constraints)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Problem._from_data, (self._data,)
+
+    def __repr__(self) -> str:
+        rows, columns = self._data.matrix.shape
+        return (
+            f"<Problem{f' {self.name!r}' if self.name else ''}: {self.sense}, {columns} variables, "
+            f"{rows} constraints, {len(self._data.matrix.values)} nonzeros>"
+        )
+
+
+_Record = TypeVar("_Record", Variable, Constraint)
+
+
+def _declared(variables: object) -> object:
+    """A list of names as a mapping to nonnegative variables."""
+    if isinstance(variables, Mapping | str) or not isinstance(variables, Iterable):
+        return variables
+    declared = {}
+    for name in variables:
+        if not isinstance(name, str) or name in declared:
+            raise ModelError(
+                f"variable {name!r} is {'listed twice' if isinstance(name, str) else 'not named by a string'}"
+            )
+        declared[name] = Variable()
+    # The order of a set of strings differs from run to run, and with it the choice among equal optima.
+    return dict(sorted(declared.items())) if isinstance(variables, set | frozenset) else declared
+
+
+def _is_integer(name: str, variable: Variable) -> bool:
+    """Any text would count as true, PuLP's category "Continuous" among them."""
+    if not isinstance(variable.integer, Hashable) or variable.integer not in (True, False, None):
+        raise ModelError(f"variable {name!r} must have integer=True or False, not {variable.integer!r}")
+    return bool(variable.integer)
+
+
+def _named(given: object, record: type[_Record], kind: str) -> dict[str, _Record]:
+    if not isinstance(given, Mapping):
+        raise ModelError(f"{kind}s must map names to chubanov.{record.__name__}s, but is a {type(given).__name__}")
+    records = {}
+    for name, parts in given.items():
+        if not isinstance(name, str):
+            raise ModelError(f"{kind} {name!r} is not named by a string")
+        if not isinstance(parts, tuple) or not 1 <= len(parts) <= len(record._fields):
+            raise ModelError(f"{kind} {name!r} must be a chubanov.{record.__name__}, not {parts!r}")
+        records[name] = record(*parts)
+    return records
+
+
+def _terms(
+    terms: object, positions: dict[str, int], numbers: NumberReader, where: str
+) -> Iterator[tuple[int, Rational]]:
+    if not isinstance(terms, Mapping):
+        raise ModelError(f"{where} must map variable names to coefficients, but is a {type(terms).__name__}")
+    for name, value in terms.items():
+        if name not in positions:
+            raise ModelError(f"{where} uses {name!r}, which is not among the variables")
+        yield positions[name], numbers.exact(value, where)
+
+
+def _limit(number: Rational | None) -> Fraction | None:
+    return None if number is None else to_fraction(number)

@@ -1,0 +1,99 @@
+"""The answer to one solve."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from chubanov._records.answer import Answer, Status
+from chubanov._records.data import ProblemData
+from chubanov._records.errors import ChubanovError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from chubanov._analysis.conflict import Conflict
+    from chubanov._analysis.ranges import Range, Ranging
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Solution(Answer):
+    """A status with its evidence. Mappings take a name or the model's own object, and give a `Fraction`."""
+
+    @staticmethod
+    def _of(answer: Answer) -> "Solution":
+        return Solution(**answer.__getstate__())
+
+    def conflict(self) -> "Conflict":
+        """If infeasible: constraints and bounds that cannot all hold, though without any one of them the rest can."""
+        from chubanov._analysis.conflict import find_conflict
+
+        data = self._model("a conflict", Status.INFEASIBLE)
+        assert self.farkas is not None
+        return find_conflict(data, self.farkas.vector)
+
+    @cached_property
+    def cost_ranges(self) -> Mapping[Any, "Range"]:
+        """By variable: the `(low, high)` within which its cost keeps this basis optimal. `None` is no end."""
+        from chubanov._analysis.ranges import Ranges
+
+        return Ranges(self.values, self._ranging.cost)
+
+    @cached_property
+    def limit_ranges(self) -> Mapping[Any, "Range"]:
+        """By constraint: the `(low, high)` within which its binding, or nearer, limit keeps this basis optimal."""
+        from chubanov._analysis.ranges import Ranges
+
+        return Ranges(self.slacks, self._ranging.limit)
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """Draw the feasible region of two variables, and the trace if one was kept. With a `path`, also save it."""
+        from chubanov._display.plot import plot
+
+        return plot(self, path)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the solution and its certificate as JSON. The file is replaced whole or not at all."""
+        from chubanov._formats.solution_file import save
+
+        save(self, path)
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> "Solution":
+        """Read a saved solution. It is not checked; `chubanov.verify` does that."""
+        from chubanov._formats.solution_file import load
+
+        return Solution._of(load(path))
+
+    def __str__(self) -> str:
+        from chubanov._display.tables import as_text
+
+        return as_text(self)
+
+    def __repr__(self) -> str:
+        from chubanov._display.tables import headline
+
+        return f"<Solution: {headline(self)}>"
+
+    def _repr_html_(self) -> str:
+        from chubanov._display.tables import as_html
+
+        return as_html(self)
+
+    @cached_property
+    def _ranging(self) -> "Ranging":
+        from chubanov._analysis.ranges import Ranging
+
+        data = self._model("ranging", Status.OPTIMAL)
+        assert self._basis is not None
+        return Ranging(data, self._basis)
+
+    def _model(self, purpose: str, status: Status) -> ProblemData:
+        if self.status != status:
+            raise ChubanovError(f"{purpose} needs the status {status}, and this solution's is {self.status}")
+        if self._data is None:
+            raise ChubanovError(
+                f"{purpose} needs the model, which a solution loaded from a file does not have; solve the model again"
+            )
+        return self._data

@@ -1,0 +1,60 @@
+"""One solve, from the user's model to a checked `Solution`."""
+
+import sys
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from chubanov._api.problem import Problem
+from chubanov._api.solution import Solution
+from chubanov._display.log import Log
+from chubanov._records.data import Translation
+from chubanov._records.errors import ModelError, OptionError
+from chubanov._records.options import Options
+from chubanov._solving.solve import read_and_solve
+from chubanov_engine.numbers.run import Run
+
+T = TypeVar("T", bound=Translation)
+
+
+def solve(model: object, *, previous: Solution | None = None, log: bool = False, **options: Any) -> Solution:
+    """Solve a `Problem`, a Pyomo model or a PuLP problem exactly, leaving it unchanged.
+
+    `previous` is the solution of a similar model, to start from. `log=True` prints the log.
+    """
+    if log not in (True, False):
+        raise OptionError(f"'log' must be True or False, not {log!r}")
+    chosen, listener = Options.of(options), Log(sys.stdout if log else None)
+    if not isinstance(previous, Solution | None):
+        raise OptionError(f"'previous' must be a Solution or None, not a {type(previous).__name__}")
+    return solve_model(lambda run: translate(model, chosen, run), chosen, log=listener, previous=previous)[0]
+
+
+def modelling_library(model: object) -> str | None:
+    """Which library an object comes from, told without importing either."""
+    packages = {kind.__module__.partition(".")[0] for kind in type(model).__mro__}
+    return next((library for library in ("pyomo", "pulp") if library in packages), None)
+
+
+def translate(model: object, options: Options, run: Run) -> Translation:
+    """Any kind of model that the public functions accept, in our own form."""
+    if isinstance(model, Problem):
+        return Translation(model._data)
+    library = modelling_library(model)
+    if library == "pyomo":
+        from chubanov._translate.pyomo.translate import translate as from_pyomo
+
+        return from_pyomo(model, options, run)
+    if library == "pulp":
+        from chubanov._translate.pulp.translate import translate as from_pulp
+
+        return from_pulp(model, options, run)
+    hint = "; load a file with chubanov.read first" if isinstance(model, str) or hasattr(model, "__fspath__") else ""
+    raise ModelError(f"expected a Problem, a Pyomo model or a PuLP problem, not a {type(model).__name__}{hint}")
+
+
+def solve_model(
+    read: Callable[[Run], T], options: Options, *, log: Log | None = None, previous: Solution | None = None
+) -> tuple[Solution, T | None]:
+    """What every front end calls. The translation is `None` if the solve stopped before the model was read."""
+    answer, translation = read_and_solve(read, options, log=log, previous=previous)
+    return Solution._of(answer), translation

@@ -1,0 +1,1 @@
+"""What a solve looks like: the log, tables and pictures."""

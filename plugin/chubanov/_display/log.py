@@ -1,0 +1,58 @@
+"""The log of a solve: a few aligned lines, and a progress line when they go to a terminal."""
+
+import time
+from collections.abc import Mapping
+from typing import TextIO
+
+from chubanov._records.answer import Answer, Status
+from chubanov._records.text import decimal_text, exact_text
+from chubanov_engine.numbers.run import Listener, Stats
+
+_QUIET_SECONDS = 0.5  # a solve shorter than this shows no progress
+_POINTERS = {
+    Status.INFEASIBLE: "solution.conflict() tells which constraints and bounds are to blame",
+    Status.UNBOUNDED: "solution.values is a feasible point, and solution.ray improves it without end",
+}
+
+
+class Log(Listener):
+    """Writes to `stream`, or nowhere. With `progress_only`, it shows the progress line and leaves nothing behind."""
+
+    pointers: Mapping[Status, str] = _POINTERS  # where to look next, when there is no optimum
+
+    def __init__(self, stream: TextIO | None, progress_only: bool = False) -> None:
+        self._stream = None if progress_only else stream
+        self._terminal = stream if stream is not None and getattr(stream, "isatty", bool)() else None
+        self._began = time.perf_counter()
+        self._progress_width = 0
+
+    def note(self, stage: str, text: str) -> None:
+        if self._stream is not None:
+            self.clear_progress()
+            print(f"{self._elapsed:8.2f}s  {stage:<10} {text}", file=self._stream, flush=True)
+
+    def pulse(self, stage: str, stats: Stats) -> None:
+        if self._terminal is not None and self._elapsed >= _QUIET_SECONDS:
+            counts = {"bases": stats.rounds, "barrier steps": stats.barrier_steps, "jumps": stats.jumps}
+            so_far = "".join(f", {name} {count}" for name, count in counts.items() if count)
+            line = f"{self._elapsed:8.2f}s  {stage:<10} working{so_far}"
+            print(f"\r{line.ljust(self._progress_width)}", end="", file=self._terminal, flush=True)
+            self._progress_width = len(line)
+
+    def clear_progress(self) -> None:
+        if self._progress_width:
+            print(f"\r{' ' * self._progress_width}\r", end="", file=self._terminal, flush=True)
+            self._progress_width = 0
+
+    def result(self, solution: Answer) -> None:
+        if self._stream is None:
+            return
+        if solution.objective is not None:
+            exact, rounded = exact_text(solution.objective), decimal_text(solution.objective)
+            self.note("optimal", exact if exact == rounded else f"{exact}  (about {rounded})")
+        else:
+            self.note(solution.status, self.pointers.get(solution.status, "stopped before anything was proved"))
+
+    @property
+    def _elapsed(self) -> float:
+        return time.perf_counter() - self._began

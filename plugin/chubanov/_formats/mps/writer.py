@@ -1,0 +1,93 @@
+"""The MPS writer. The layout is free, and keeps to the fixed columns as long as names and numbers fit them."""
+
+import re
+from collections.abc import Iterator
+
+from chubanov._formats.mps.scanner import SECTIONS
+from chubanov._formats.portable import Dialect, FreshNames, flatten
+from chubanov._formats.spelling import Spellings
+from chubanov._records.data import ProblemData
+from chubanov_engine.numbers.rationals import Rational
+
+_NAME = re.compile(r"(?![*$'\"])[!-~]{1,200}")
+_DIALECT = Dialect(
+    allows_name=lambda name: (
+        bool(_NAME.fullmatch(name)) and name.upper() not in SECTIONS and "MARKER" not in name.upper()
+    ),
+    allows_range=lambda low, up: low < up,
+    needs_a_row=False,
+)
+
+
+def mps_lines(original: ProblemData) -> Iterator[str]:
+    data, notes = flatten(original, _DIALECT)
+    fresh, numbers = FreshNames([*data.variables, *data.constraints]), Spellings()
+    objective = fresh.like("obj")
+    rows = list(zip(data.constraints, data.row_lower, data.row_upper, strict=True))
+    yield from (f"* {note}" for note in notes)
+    yield f"NAME          {data.name}".rstrip()
+    if data.maximise:
+        yield from ("OBJSENSE", "    MAX")
+    yield from ("ROWS", f" N  {objective}")
+    yield from (f" {_row_type(low, up)}  {name}" for name, low, up in rows)
+    yield "COLUMNS"
+    yield from _columns(data, objective, fresh.like("MARK"), numbers)
+    yield "RHS"
+    label = fresh.like("RHS1")
+    for name, low, up in rows:
+        if side := up if low is None else low:
+            yield _line("", label, name, numbers.limit(side))
+    ranges = [(name, up - low) for name, low, up in rows if low is not None and up is not None and low != up]
+    if ranges:
+        label = fresh.like("RNG1")
+        yield "RANGES"
+        yield from (_line("", label, name, numbers.limit(width)) for name, width in ranges)
+    label = fresh.like("BND1")
+    bounds = [
+        _line(kind, label, name, "" if bound is None else numbers.limit(bound))
+        for column, name in enumerate(data.variables)
+        for kind, bound in _bounds(data.lower[column], data.upper[column], column in data.integers)
+    ]
+    if bounds:
+        yield from ("BOUNDS", *bounds)
+    yield "ENDATA"
+
+
+def _line(kind: str, first: str, second: str, number: str) -> str:
+    return f" {kind:<2} {first:<8}  {second:<8}  {number:>12}".rstrip()
+
+
+def _row_type(low: Rational | None, up: Rational | None) -> str:
+    if low is None:
+        return "N" if up is None else "L"
+    return "E" if low == up else "G"
+
+
+def _columns(data: ProblemData, objective: str, marker: str, numbers: Spellings) -> Iterator[str]:
+    entries: list[list[tuple[int, Rational]]] = [[] for _ in data.variables]
+    matrix = data.matrix
+    for row, column, value in zip(matrix.rows.tolist(), matrix.columns.tolist(), matrix.values, strict=True):
+        entries[column].append((row, value))
+    for column, name in enumerate(data.variables):
+        integer = column in data.integers
+        if integer and column - 1 not in data.integers:
+            yield f"    {marker:<8}  'MARKER'                 'INTORG'"
+        if data.cost[column] or not entries[column]:  # a column exists only through its entries
+            yield _line("", name, objective, numbers[data.cost[column]])
+        for row, value in sorted(entries[column]):
+            yield _line("", name, data.constraints[row], numbers[value])
+        if integer and column + 1 not in data.integers:
+            yield f"    {marker:<8}  'MARKER'                 'INTEND'"
+
+
+def _bounds(low: Rational | None, up: Rational | None, integer: bool) -> Iterator[tuple[str, Rational | None]]:
+    """Spells out each bound that some reader would otherwise imply: after a negative UP, and for an integer."""
+    if low == up:
+        yield ("FR" if low is None else "FX"), low
+        return
+    if low is None:
+        yield "MI", None
+    if up is not None or integer:
+        yield ("PL" if up is None else "UP"), up
+    if low is not None and (low or (up is not None and up < 0)):
+        yield "LO", low

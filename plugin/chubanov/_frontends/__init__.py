@@ -1,0 +1,1 @@
+"""The solver in the shape that other libraries and habits expect."""

@@ -1,0 +1,71 @@
+"""What the Pyomo and PuLP adapters have in common."""
+
+import math
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from fractions import Fraction
+from typing import TextIO, cast
+
+from gmpy2 import mpq
+
+from chubanov._display.log import Log
+from chubanov._records.errors import OptionError, warn
+from chubanov._records.text import to_fraction
+from chubanov_engine.numbers.rationals import Rational, Vector
+
+
+def stored_numbers(vector: Vector, write_back: str) -> list[Fraction | float]:
+    """The entries as a model is to hold them: `Fraction`s, or the nearest floats."""
+    convert = to_fraction if write_back == "fraction" else nearest_float
+    zero, denominator = convert(mpq(0)), vector.denominator
+    return [convert(entry / denominator) if entry else zero for entry in vector.entries.tolist()]
+
+
+def nearest_float(number: Rational | Fraction) -> float:
+    try:
+        return int(number.numerator) / int(number.denominator)
+    except OverflowError:
+        warn("a result is too large for a float and was stored as infinity; the solver's `solution` has it exactly")
+        return math.inf if number > 0 else -math.inf
+
+
+@contextmanager
+def open_log(on_screen: bool, path: str | os.PathLike[str] | None) -> Iterator[Log]:
+    """A log that goes to the screen, to a file, to both or nowhere."""
+    if not path:
+        yield Log(sys.stdout if on_screen else None)
+        return
+    if not isinstance(path, str | bytes | os.PathLike):
+        raise OptionError(f"the log file must be given as a path, not as a {type(path).__name__}")
+    with closing(_LogFile(os.fsdecode(path), on_screen)) as file:
+        yield Log(cast(TextIO, file))
+
+
+class _LogFile:
+    """Opened for its first line, so that a model that is refused leaves an old log as it was."""
+
+    def __init__(self, path: str, on_screen: bool) -> None:
+        self._path = path
+        self._on_screen = on_screen
+        self._file: TextIO | None = None
+
+    def write(self, text: str) -> None:
+        if self._on_screen:
+            print(text, end="", flush=True)
+        try:
+            self._file = self._file or open(self._path, "w", encoding="utf-8")  # noqa: SIM115 - `close` closes it
+            self._file.write(text)
+            self._file.flush()
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise OptionError(f"the log file {self._path!r} cannot be written: {cause}") from error
+
+    def flush(self) -> None:
+        """Every write has flushed already."""
+
+    def close(self) -> None:
+        if self._file is not None:
+            with suppress(OSError):  # only what a failed write left behind, which has been reported
+                self._file.close()

@@ -1,0 +1,141 @@
+"""Many solves, in a loop or on an executor, with the results in order."""
+
+import sys
+from collections.abc import Generator, Iterable, Mapping
+from concurrent.futures import Executor, Future, as_completed
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+import gmpy2
+
+from chubanov._api.solution import Solution
+from chubanov._api.solve import modelling_library, solve_model, translate
+from chubanov._records.answer import Status
+from chubanov._records.data import ProblemData, Translation
+from chubanov._records.errors import ModelError, OptionError
+from chubanov._records.named import NamedVector
+from chubanov._records.options import Options
+from chubanov_engine.numbers.run import Run
+
+Result: TypeAlias = Solution | Exception
+_Finished: TypeAlias = Generator[tuple[int, Result], None, None]  # positions and results, as they come
+
+
+def solve_many(
+    problems: Iterable[object], *, executor: Executor | None = None, progress: bool = False, **options: Any
+) -> list[Result]:
+    """Solve each `Problem`, Pyomo model or PuLP problem, in a loop or on a `concurrent.futures` executor.
+
+    The list has one entry per problem, in order: its `Solution`, or the exception that its solve raised. Each model is
+    read as soon as `problems` yields it, and left unchanged. `progress=True` counts on standard error.
+    """
+    chosen = Options.of(options)
+    _check_arguments(problems, executor)
+    models = [_read(problem, chosen) for problem in problems]
+    results: dict[int, Result] = {k: model for k, model in enumerate(models) if isinstance(model, Exception)}
+    readable = {k: model for k, model in enumerate(models) if isinstance(model, Translation)}
+    counter = _Counter(len(models), len(results), progress)
+    finished = _in_a_loop(readable, chosen) if executor is None else _on_executor(readable, chosen, executor)
+    try:
+        for k, result in finished:
+            results[k] = _rejoined(result, readable[k]) if isinstance(result, Solution) else result
+            counter.count(result)
+    except KeyboardInterrupt:
+        pass  # as in a single solve, this is a status, and what is finished is kept
+    finally:
+        finished.close()
+        counter.close()
+    return [results[k] if k in results else Solution(status=Status.INTERRUPTED) for k in range(len(models))]
+
+
+def _check_arguments(problems: object, executor: object) -> None:
+    if modelling_library(problems) or isinstance(problems, str | Mapping) or not isinstance(problems, Iterable):
+        hint = "; pass its values()" if isinstance(problems, Mapping) else ""
+        raise ModelError(f"expected a list or another iterable of models, not a {type(problems).__name__}{hint}")
+    if not isinstance(executor, Executor | None):
+        hint = "; for Dask, pass client.get_executor()" if hasattr(executor, "get_executor") else ""
+        raise OptionError(f"'executor' must be a concurrent.futures.Executor, not a {type(executor).__name__}{hint}")
+
+
+def _read(problem: object, options: Options) -> Translation | Exception:
+    """In the caller, since a model may not pickle, and its library may not be safe in threads."""
+    try:
+        with gmpy2.context():
+            model = translate(problem, options, Run())
+    except Exception as error:
+        return error
+    return Translation(model.data, model.variable_name, model.constraint_name)
+
+
+def _solve_data(data: ProblemData, options: Options) -> Solution:
+    """What a worker runs. The caller has the model, so it does not travel back."""
+    return replace(solve_model(lambda run: Translation(data), options)[0], _data=None)
+
+
+def _in_a_loop(models: Mapping[int, Translation], options: Options) -> _Finished:
+    for k, model in models.items():
+        try:
+            solution = _solve_data(model.data, options)
+        except Exception as error:
+            yield k, error
+            continue
+        if solution.status == Status.INTERRUPTED:
+            return
+        yield k, solution
+
+
+def _on_executor(models: Mapping[int, Translation], options: Options, executor: Executor) -> _Finished:
+    futures: dict[Future[Solution], int] = {}
+    try:
+        for k, model in models.items():
+            try:
+                futures[executor.submit(_solve_data, model.data, options)] = k
+            except Exception as error:  # the pool broke or was shut down
+                yield k, error
+        for future in as_completed(futures):
+            try:
+                result: Result = future.result()
+            except Exception as error:
+                result = error
+            yield futures[future], result
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def _rejoined(solution: Solution, model: Translation) -> Solution:
+    """The solution with its model back, and with mappings that know the model's own objects."""
+    parts: dict[str, Any] = {"_data": model.data}
+    for name_of, fields in (
+        (model.variable_name, ("values", "reduced_costs", "ray")),
+        (model.constraint_name, ("duals", "slacks", "farkas")),
+    ):
+        for field in fields:
+            if named := getattr(solution, field):
+                parts[field] = NamedVector(named.names, named.vector, name_of)
+    return replace(solution, **parts)
+
+
+class _Counter:
+    """One line that is rewritten on a terminal; elsewhere, a line for each tenth of the work."""
+
+    def __init__(self, total: int, failed: int, shown: bool) -> None:
+        self._total, self._done, self._failed = total, failed, failed
+        self._stream = sys.stderr if shown else None
+        self._rewrites = getattr(self._stream, "isatty", bool)()
+
+    def count(self, result: Result) -> None:
+        self._done += 1
+        self._failed += isinstance(result, Exception)
+        if self._rewrites:
+            self._show("\r")
+        elif self._done < self._total and self._done * 10 // self._total > (self._done - 1) * 10 // self._total:
+            self._show("\n")
+
+    def close(self) -> None:
+        self._show("\n")
+
+    def _show(self, end: str) -> None:
+        if self._stream is not None:
+            failures = f", {self._failed} failed" if self._failed else ""
+            print(f"{self._done} of {self._total} done{failures}", end=end, file=self._stream, flush=True)

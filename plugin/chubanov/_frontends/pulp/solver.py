@@ -1,0 +1,96 @@
+"""`ChubanovSolver`, for PuLP 3 and PuLP 4. Importing this module registers it with `pulp.getSolver`.
+
+It is imported with PuLP, so all that is slow to import waits for the first solve.
+"""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import pulp
+
+from chubanov._records.errors import OptionError
+from chubanov._records.options import Options
+from chubanov._translate.pulp.versions import PULP_4, drop_placeholder
+
+if TYPE_CHECKING:
+    from chubanov._api.solution import Solution
+
+_PULP_KEYWORDS = ("logPath", "keepFiles", "warmStart")  # PuLP's own; only the first has an effect here
+
+
+class ChubanovSolver(pulp.LpSolver):  # type: ignore[misc]
+    """Solves a PuLP problem exactly: `problem.solve(ChubanovSolver())`.
+
+    `mip=False` solves the relaxation of a problem with integer variables, `msg` prints the log, `logPath` saves it, and
+    `timeLimit` is in seconds. Other keywords are chubanov's options, which `options` may also list as "name=value".
+    `solution` holds the `chubanov.Solution` of the last solve.
+    """
+
+    name = "chubanov"
+
+    def __init__(
+        self,
+        mip: bool = True,
+        msg: bool = True,
+        options: list[str] | dict[str, Any] | None = None,
+        timeLimit: float | None = None,
+        **keywords: Any,
+    ) -> None:
+        super().__init__(mip=mip, msg=msg, options=options, timeLimit=timeLimit, **keywords)
+        self.solution: Solution | None = None
+        self._options({})  # a bad option is reported at the line that gives it
+
+    def available(self) -> bool:
+        return True
+
+    def copy(self) -> "ChubanovSolver":
+        """A solver with the same settings, and no solution yet."""
+        return type(self)(self.mip, self.msg, self.options.copy(), self.timeLimit, **self.optionsDict)
+
+    def actualSolve(self, lp: Any, **keywords: Any) -> Any:
+        """What `LpProblem.solve` calls. It returns a status code in PuLP 3, and an `LpSolveStats` in PuLP 4."""
+        from chubanov._api.solve import solve_model
+        from chubanov._frontends.adapting import open_log
+        from chubanov._frontends.pulp.results import assign_status, build_stats, write_back
+        from chubanov._translate.pulp.translate import translate
+
+        began = pulp.apis.core.clocks() if PULP_4 else None
+        previous, self.solution = self.solution, None
+        try:
+            chosen = self._options(keywords)
+            with open_log(self.msg, (self.optionsDict | keywords).get("logPath")) as log:
+                self.solution, translation = solve_model(
+                    lambda run: translate(lp, chosen, run), chosen, log=log, previous=previous
+                )
+        except Exception:
+            drop_placeholder(lp)
+            raise
+        write_back(lp, self.solution, translation, chosen)
+        return build_stats(self, lp, self.solution, began) if PULP_4 else assign_status(lp, self.solution)
+
+    def _options(self, keywords: Mapping[str, Any]) -> Options:
+        given = _listed(self.options) | self.optionsDict
+        if self.timeLimit is not None:
+            given["time_limit"] = self.timeLimit
+        if not self.mip:
+            given["relax_integers"] = True
+        return Options.of(
+            {name: value for name, value in (given | dict(keywords)).items() if name not in _PULP_KEYWORDS}
+        )
+
+
+def _listed(options: object) -> dict[str, Any]:
+    """PuLP's `options`: a list of "name=value" or "name value", as its other solvers take, or a mapping."""
+    if isinstance(options, Mapping):
+        return dict(options)
+    if isinstance(options, list):
+        pairs = [str(option).replace("=", " ", 1).split() for option in options]
+        if all(len(pair) == 2 for pair in pairs):
+            return {pair[0]: pair[1] for pair in pairs}
+    raise OptionError(f"options must be a mapping or a list like ['name=value'], not {options!r}")
+
+
+if PULP_4:
+    pulp.apis.addSolver(ChubanovSolver)
+else:
+    pulp.apis._all_solvers.append(ChubanovSolver)

@@ -1,0 +1,232 @@
+"""The independent check: does a solution's evidence prove its status for the user's own problem?
+
+It shares no code with the solver, and only multiplies, adds and compares exact numbers. A vector arrives as `entries`
+over one positive `denominator`, so limits are multiplied by that denominator rather than entries divided by it.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+
+from chubanov._proof.exactness import are_exact
+from chubanov._records.answer import Answer, Status
+from chubanov._records.data import ProblemData
+from chubanov._records.errors import ProofError
+from chubanov._records.named import NamedVector
+from chubanov._records.text import short_text
+
+_ZERO = mpq(0)
+_TERMS_PER_TICK = 4096
+
+
+class _Exact(NamedTuple):
+    entries: list[Any]
+    denominator: Any
+
+
+class _Side(NamedTuple):
+    """The variables, or the constraints."""
+
+    kind: str
+    names: Sequence[str]
+    lower: Sequence[Any]
+    upper: Sequence[Any]
+
+
+class _Model(NamedTuple):
+    data: ProblemData
+    variables: _Side
+    constraints: _Side
+    tick: Callable[[], None]  # called every so often, so that a time limit can end the check
+
+
+def check(data: ProblemData, solution: Answer, tick: Callable[[], None] = lambda: None) -> None:
+    """Raise `ProofError`, naming the first thing that fails, unless the solution proves its status."""
+    variables = _Side("variable", data.variables, data.lower, data.upper)
+    constraints = _Side("constraint", data.constraints, data.row_lower, data.row_upper)
+    model = _Model(data, variables, constraints, tick)
+    _check_exact(data, solution)
+    if solution.status == Status.OPTIMAL:
+        _check_optimal(model, solution)
+    elif solution.status == Status.INFEASIBLE:
+        _check_infeasible(model, solution)
+    elif solution.status == Status.UNBOUNDED:
+        _check_unbounded(model, solution)
+    else:
+        raise ProofError(f"the status is {solution.status}, which proves nothing")
+
+
+def _check_exact(data: ProblemData, solution: Answer) -> None:
+    limits = (limit for limit in (*data.lower, *data.upper, *data.row_lower, *data.row_upper) if limit is not None)
+    if not all(map(are_exact, (limits, data.cost, [data.constant], data.matrix.values.tolist()))):
+        raise ProofError("the model holds a number that is not an exact rational")
+    if solution.objective is not None and not are_exact([solution.objective]):
+        raise ProofError(f"the objective is {solution.objective!r}, which is not an exact rational")
+
+
+def _check_optimal(model: _Model, solution: Answer) -> None:
+    """A feasible point, and multipliers that lean only on the limits that it touches."""
+    data, variables, constraints, _ = model
+    point, activities = _check_point(model, solution)
+    reached = _dot(data.cost, point.entries) / point.denominator + data.constant
+    if solution.objective is None or mpq(solution.objective) != reached:
+        claimed = "missing" if solution.objective is None else short_text(solution.objective)
+        raise ProofError(f"the objective is {claimed}, but the values give {short_text(reached)}")
+    duals = _in_order(solution.duals, constraints, "dual")
+    paid = _combine_rows(model, duals).entries
+    reduced = _Exact(
+        [c * duals.denominator - p if c else -p for c, p in zip(data.cost, paid, strict=True)], duals.denominator
+    )
+    _check_complementary(duals, activities, constraints, "dual", data.maximise)
+    _check_complementary(reduced, point, variables, "reduced cost", data.maximise)
+    if solution.reduced_costs:
+        _check_equal(_in_order(solution.reduced_costs, variables, "reduced cost"), reduced, variables, "reduced cost")
+
+
+def _check_infeasible(model: _Model, solution: Answer) -> None:
+    """Crossed limits, or a combination of constraints that asks for more than the bounds allow."""
+    _, variables, constraints, _ = model
+    farkas = _in_order(solution.farkas, constraints, "Farkas multiplier")
+    for side in (variables, constraints):
+        if any(low is not None and up is not None and low > up for low, up in zip(side.lower, side.upper, strict=True)):
+            return
+    demanded = _least(farkas.entries, constraints)
+    possible = -_least([-weight for weight in _combine_rows(model, farkas).entries], variables)
+    if demanded <= possible:
+        raise ProofError(
+            f"the Farkas multipliers show no contradiction: they ask for {short_text(demanded / farkas.denominator)}, "
+            f"and the bounds allow {short_text(possible / farkas.denominator)}"
+        )
+
+
+def _check_unbounded(model: _Model, solution: Answer) -> None:
+    """A feasible point, and an improving direction that meets no limit."""
+    data, variables, constraints, _ = model
+    _check_point(model, solution)
+    ray = _in_order(solution.ray, variables, "ray entry")
+    for side, moves in ((variables, ray), (constraints, _combine_columns(model, ray))):
+        for name, move, low, up in zip(side.names, moves.entries, side.lower, side.upper, strict=True):
+            if (move < 0 and low is not None) or (move > 0 and up is not None):
+                raise ProofError(
+                    f"the ray runs into the {'lower' if move < 0 else 'upper'} limit of {side.kind} {name!r}"
+                )
+    gain = _dot(data.cost, ray.entries)
+    if (gain if data.maximise else -gain) <= 0:
+        raise ProofError("the ray does not improve the objective")
+
+
+def _check_point(model: _Model, solution: Answer) -> tuple[_Exact, _Exact]:
+    _, variables, constraints, _ = model
+    point = _in_order(solution.values, variables, "value")
+    activities = _combine_columns(model, point)
+    scale = point.denominator
+    for side, levels in ((variables, point), (constraints, activities)):
+        for name, level, low, up in zip(side.names, levels.entries, side.lower, side.upper, strict=True):
+            if low is not None and level < (low and low * scale):
+                raise ProofError(f"{side.kind} {name!r} is below its lower limit by {short_text(low - level / scale)}")
+            if up is not None and level > (up and up * scale):
+                raise ProofError(f"{side.kind} {name!r} is above its upper limit by {short_text(level / scale - up)}")
+    if solution.slacks:
+        _check_slacks(solution.slacks, activities, constraints)
+    return point, activities
+
+
+def _check_slacks(slacks: NamedVector, activities: _Exact, constraints: _Side) -> None:
+    names, nearest, scale = [], [], activities.denominator
+    for name, level, low, up in zip(constraints.names, activities.entries, *constraints[2:], strict=True):
+        if low is not None or up is not None:
+            below = None if low is None else low * scale - level
+            above = None if up is None else up * scale - level
+            names.append(name)
+            nearest.append(below if above is None or (below is not None and -below < above) else above)
+    limited = _Side("limited constraint", names, (), ())
+    _check_equal(_in_order(slacks, limited, "slack"), _Exact(nearest, scale), limited, "slack")
+
+
+def _check_complementary(prices: _Exact, levels: _Exact, side: _Side, what: str, maximise: bool) -> None:
+    for name, price, level, low, up in zip(side.names, prices.entries, levels.entries, *side[2:], strict=True):
+        if price:
+            end, limit = ("lower", low) if (price > 0) != maximise else ("upper", up)
+            if limit is None or level != (limit and limit * levels.denominator):
+                raise ProofError(
+                    f"{side.kind} {name!r} has the {what} {short_text(price / prices.denominator)}, "
+                    f"but is not at {'a' if end == 'lower' else 'an'} {end} limit"
+                )
+
+
+def _check_equal(claimed: _Exact, true: _Exact, side: _Side, what: str) -> None:
+    if claimed == true:
+        return
+    for name, given, right in zip(side.names, claimed.entries, true.entries, strict=True):
+        if given * true.denominator != right * claimed.denominator:
+            raise ProofError(
+                f"the {what} of {side.kind} {name!r} is {short_text(given / claimed.denominator)}, "
+                f"but should be {short_text(right / true.denominator)}"
+            )
+
+
+def _least(weights: list[Any], side: _Side) -> Any:
+    """The least that a weighted sum can be within the limits."""
+    total = _ZERO
+    for name, weight, low, up in zip(side.names, weights, side.lower, side.upper, strict=True):
+        if weight:
+            end, limit = ("lower", low) if weight > 0 else ("upper", up)
+            if limit is None:
+                raise ProofError(
+                    f"the Farkas multipliers rely on the {end} limit of {side.kind} {name!r}, which has none"
+                )
+            total += weight * limit
+    return total
+
+
+def _in_order(named: NamedVector | None, side: _Side, what: str) -> _Exact:
+    """One entry for each name of the side, in its order."""
+    if named is None:
+        raise ProofError(f"the solution has no {what} at all")
+    entries = named.vector.entries.tolist()
+    if not are_exact([named.vector.denominator, *entries]):
+        raise ProofError(f"the solution has a {what} that is not an exact rational")
+    if named.vector.denominator <= 0:
+        raise ProofError(f"each {what} has a denominator that is not positive")
+    if len(entries) != len(named.names):
+        raise ProofError(f"the solution does not have one {what} for each name")
+    if list(named.names) != list(side.names):
+        by_name = dict(zip(named.names, entries, strict=True))
+        for name in side.names:
+            if name not in by_name:
+                raise ProofError(f"the solution has no {what} for {side.kind} {name!r}")
+        entries = [by_name.pop(name) for name in side.names]
+        if by_name:
+            raise ProofError(
+                f"the solution has a {what} for {next(iter(by_name))!r}, which is no {side.kind} of the model"
+            )
+    return _Exact(entries, mpq(named.vector.denominator))
+
+
+def _dot(left: Sequence[Any], right: Sequence[Any]) -> Any:
+    return sum((a * b for a, b in zip(left, right, strict=True) if a and b), _ZERO)
+
+
+def _combine_columns(model: _Model, weights: _Exact) -> _Exact:
+    """A x."""
+    return _scatter(model, weights, model.data.matrix.columns, model.data.matrix.rows, len(model.constraints.names))
+
+
+def _combine_rows(model: _Model, weights: _Exact) -> _Exact:
+    """A'y."""
+    return _scatter(model, weights, model.data.matrix.rows, model.data.matrix.columns, len(model.variables.names))
+
+
+def _scatter(model: _Model, weights: _Exact, sources: Any, targets: Any, size: int) -> _Exact:
+    entries, sums, coefficients = weights.entries, [_ZERO] * size, model.data.matrix.values
+    live = np.flatnonzero(np.fromiter(map(bool, entries), dtype=bool)[sources])
+    for first in range(0, len(live), _TERMS_PER_TICK):
+        model.tick()
+        some = live[first : first + _TERMS_PER_TICK]
+        for coefficient, source, target in zip(
+            coefficients[some].tolist(), sources[some].tolist(), targets[some].tolist(), strict=True
+        ):
+            sums[target] += coefficient * entries[source]
+    return _Exact(sums, weights.denominator)

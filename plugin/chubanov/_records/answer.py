@@ -1,0 +1,53 @@
+"""The answer to one solve, as plain data. The public `Solution` adds the methods."""
+
+from dataclasses import dataclass, field, fields
+from enum import StrEnum
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chubanov._records.data import ProblemData
+from chubanov._records.named import EMPTY, NamedVector
+from chubanov_engine.numbers.run import Stats, Step
+
+
+class Status(StrEnum):
+    """The first three are proved. The last two claim nothing about the model."""
+
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    TIME_LIMIT = "time_limit"
+    INTERRUPTED = "interrupted"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Answer:
+    """A status with its evidence."""
+
+    status: Status
+    objective: Fraction | None = None
+    """In the model's own sense, constant included; `None` without an optimum."""
+    values: NamedVector = field(default_factory=lambda: EMPTY)
+    """An optimal vertex, or a feasible point of an unbounded model; otherwise empty."""
+    reduced_costs: NamedVector = field(default_factory=lambda: EMPTY)
+    """c - A'y, at an optimum."""
+    duals: NamedVector = field(default_factory=lambda: EMPTY)
+    """d(objective)/d(limit), at an optimum, for min and max alike."""
+    slacks: NamedVector = field(default_factory=lambda: EMPTY)
+    """The nearer limit less the activity, at `values`. A constraint with no limit has no entry."""
+    farkas: NamedVector | None = None
+    """If infeasible: multipliers, positive on lower limits and negative on upper ones; zero if limits cross."""
+    ray: NamedVector | None = None
+    """If unbounded: a direction that improves the objective and stays feasible for ever."""
+    stats: Stats = field(default_factory=Stats)
+    trace: tuple[Step, ...] | None = None
+    """With the `trace` option: every slide, jump and barrier step."""
+    _data: ProblemData | None = None  # `None` in a solution loaded from a file
+    _basis: NDArray[np.int8] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Whatever can be worked out again stays behind."""
+        return {part.name: getattr(self, part.name) for part in fields(self)}

@@ -1,0 +1,66 @@
+"""What a Python float is taken to mean. Every rule but `snap` gives a number that rounds back to the same float."""
+
+import math
+
+from gmpy2 import mpq, mpz
+
+from chubanov_engine.numbers.rationals import Rational
+
+_TYPED_DIGITS = 12  # a decimal this short was typed; protecting 15 would lose fractions such as 1/51, short by chance
+_SHORT_MANTISSA = 2**20
+_SMALL_FRACTION = 10**10  # on |p| * q: recovers p/q up to 10^5 each, and about one long decimal in 2 million by mistake
+_NOISY_DIGITS = 15  # any decimal up to this length survives a trip through a double, so it is never noise
+
+
+def read_float(value: float, rule: str) -> Rational:
+    """The rational that a finite float stands for under the `floats` option."""
+    if rule == "binary":
+        return mpq(*value.as_integer_ratio())
+    meant = None if rule == "decimal" else recognised(value)
+    if meant is None and rule == "snap":
+        meant = snapped(value)
+    return _shortest_decimal(value) if meant is None else meant
+
+
+def recognised(value: float) -> Rational | None:
+    """The short decimal, short binary number or small fraction that rounds to the float, in that order."""
+    if _digits(value) <= _TYPED_DIGITS:
+        return _shortest_decimal(value)
+    numerator, denominator = value.as_integer_ratio()
+    if abs(numerator // (numerator & -numerator)) < _SHORT_MANTISSA:
+        return mpq(numerator, denominator)
+    return None if denominator == 1 else _small_fraction(value, numerator, denominator)
+
+
+def snapped(value: float) -> Rational | None:
+    """What a neighbour within two units in the last place is recognised as, if the float looks like noise."""
+    if _digits(value) <= _NOISY_DIGITS or value.is_integer():
+        return None
+    below, above = math.nextafter(value, -math.inf), math.nextafter(value, math.inf)
+    neighbours = (below, above, math.nextafter(below, -math.inf), math.nextafter(above, math.inf))
+    return next((meant for meant in map(recognised, neighbours) if meant is not None), None)
+
+
+def _digits(value: float) -> int:
+    return len(repr(value).partition("e")[0].replace(".", "").strip("-0"))
+
+
+def _shortest_decimal(value: float) -> Rational:
+    mantissa, _, power = repr(value).partition("e")
+    whole, _, decimals = mantissa.partition(".")
+    return mpz(int(whole + decimals)) * mpq(10) ** (int(power or 0) - len(decimals))
+
+
+def _small_fraction(value: float, numerator: int, denominator: int) -> Rational | None:
+    """A fraction this small and this close is a convergent of the float's continued fraction."""
+    top, bottom = abs(numerator), denominator
+    p, q, earlier_p, earlier_q = 1, 0, 0, 1
+    while bottom:
+        term, rest = divmod(top, bottom)
+        p, q, earlier_p, earlier_q = term * p + earlier_p, term * q + earlier_q, p, q
+        if p * q > _SMALL_FRACTION:
+            break
+        if p / q == abs(value):
+            return mpq(p if value > 0 else -p, q)
+        top, bottom = bottom, rest
+    return None

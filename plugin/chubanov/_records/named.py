@@ -1,0 +1,68 @@
+"""Exact results seen as mappings from names."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, TypeAlias, TypeVar
+
+from chubanov._records.text import short_text, to_fraction
+from chubanov_engine.numbers.rationals import Vector, zeros
+
+NameOf: TypeAlias = Callable[[object], str | None]
+_Entry = TypeVar("_Entry")
+
+
+class Named(Mapping[Any, _Entry]):
+    """Keys are names; the model's own objects work too. An entry is worked out only when it is read."""
+
+    def __init__(self, names: Sequence[str], name_of: NameOf | None) -> None:
+        self.names = names
+        self._name_of = name_of
+
+    @abstractmethod
+    def _entry(self, position: int) -> _Entry: ...
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {name: position for position, name in enumerate(self.names)}
+
+    def _position(self, key: object) -> int | None:
+        name = key if isinstance(key, str) else self._name_of and self._name_of(key)
+        return None if name is None else self._positions.get(name)
+
+    def __getitem__(self, key: object) -> _Entry:
+        if (position := self._position(key)) is None:
+            raise KeyError(key)
+        return self._entry(position)
+
+    def __contains__(self, key: object) -> bool:
+        return self._position(key) is not None
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names)
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+
+class NamedVector(Named[Fraction]):
+    """An exact vector. An entry is put in lowest terms only when it is read."""
+
+    def __init__(self, names: Sequence[str], vector: Vector, name_of: NameOf | None = None) -> None:
+        super().__init__(names, name_of)
+        self.vector = vector
+
+    def _entry(self, position: int) -> Fraction:
+        return to_fraction(self.vector[position])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy answers to names only: the model's objects stay behind."""
+        return NamedVector, (self.names, self.vector)
+
+    def __repr__(self) -> str:
+        entries = (f"{name!r}: {short_text(self.vector[k], 60)}" for k, name in enumerate(self.names))
+        return "{" + ", ".join(entries) + "}"
+
+
+EMPTY = NamedVector((), Vector(zeros(0)))

@@ -1,0 +1,70 @@
+"""The solver's options, shared by every way of calling it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from difflib import get_close_matches
+from numbers import Real
+from typing import Any
+
+from chubanov._records.errors import OptionError
+
+CHOICES = {
+    "start": ("auto", "none", "highs", "barrier"),
+    "arithmetic": ("auto", "exact"),
+    "method": ("slide-and-jump", "equidistant", "edges"),
+    "subsolver": ("chubanov", "recurrent-simplex", "recurrent-perceptron", "newton", "kaczmarz"),
+    "floats": ("auto", "decimal", "binary", "snap"),
+    "write_back": ("fraction", "float"),
+}
+SWITCHES = ("relax_integers", "trace")
+
+_SWITCH_WORDS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+@dataclass(frozen=True)
+class Options:
+    start: str = "auto"  # who guesses the first basis; `auto` decides by size
+    arithmetic: str = "auto"  # `exact` walks in rationals from the first step
+    method: str = "slide-and-jump"  # the walk
+    subsolver: str = "chubanov"  # what finds each jump
+    floats: str = "auto"  # how a Python float is read
+    write_back: str = "fraction"  # the type of the numbers stored in a Pyomo or PuLP model
+    time_limit: float | None = None  # seconds
+    relax_integers: bool = False  # treat integer variables as continuous instead of refusing them
+    trace: bool = False  # record every slide, jump and barrier step
+
+    @staticmethod
+    def of(given: Mapping[str, Any]) -> "Options":
+        """Check the user's options. Values may be text, as they are when they come from a command line."""
+        return Options(**{name: _checked(name, value) for name, value in given.items()})
+
+
+def _checked(name: str, value: object) -> Any:
+    if name in CHOICES:
+        if not isinstance(value, str) or value not in CHOICES[name]:
+            allowed = ", ".join(map(repr, CHOICES[name]))
+            raise OptionError(f"option {name!r} must be one of {allowed}, not {value!r}")
+        return value
+    if name in SWITCHES:
+        if str(value).lower() not in _SWITCH_WORDS:
+            raise OptionError(f"option {name!r} must be True or False, not {value!r}")
+        return _SWITCH_WORDS[str(value).lower()]
+    if name == "time_limit":
+        return _seconds(value)
+    known = [field.name for field in fields(Options)]
+    close = get_close_matches(str(name), known, n=1)
+    hint = f"did you mean {close[0]!r}?" if close else f"the options are {', '.join(known)}"
+    raise OptionError(f"unknown option {name!r}; {hint}")
+
+
+def _seconds(value: object) -> float | None:
+    if value is None:
+        return None
+    try:
+        seconds = float(value) if isinstance(value, Real | str) and not isinstance(value, bool) else math.nan
+    except (ValueError, OverflowError):
+        seconds = math.nan
+    if not seconds >= 0:
+        raise OptionError(f"option 'time_limit' must be a number of seconds, zero or more, or None, not {value!r}")
+    return seconds

@@ -1,0 +1,1 @@
+"""One solve: the engine is called, and its outcome is named and checked."""

@@ -1,0 +1,1 @@
+"""Models that live in Python objects, read exactly into a `ProblemData`."""

@@ -1,0 +1,1 @@
+"""PuLP problems, read exactly."""

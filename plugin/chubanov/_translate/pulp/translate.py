@@ -1,0 +1,162 @@
+"""A PuLP problem as a `ProblemData`. The problem is only read."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from itertools import repeat
+from typing import Any
+
+import pulp
+
+from chubanov._records.data import ProblemData, Translation, sparse_matrix
+from chubanov._records.errors import ModelError
+from chubanov._records.numbers import NumberReader
+from chubanov._records.options import Options
+from chubanov._translate.common import collector_paused, settle_integers, unique_names
+from chubanov._translate.pulp import versions
+from chubanov._translate.pulp.pins import PIN_PREFIX, Pin, matching_pin
+from chubanov_engine.numbers.rationals import ZERO, Rational
+from chubanov_engine.numbers.run import Run
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PulpTranslation(Translation):
+    variables: Sequence[Any]  # by column
+    constraints: Sequence[Any]  # by row
+    pins: list[Pin]  # those that a row was read by
+
+
+def translate(problem: Any, options: Options, run: Run) -> PulpTranslation:
+    _require_linear_program(problem)
+    with collector_paused():
+        return _translate(problem, options, run)
+
+
+def _translate(problem: Any, options: Options, run: Run) -> PulpTranslation:
+    reader = _Reader(problem, NumberReader(options.floats), run)
+    named = versions.named_constraints(problem)
+    constraints, row_names = [row for _, row in named], unique_names([str(name) for name, _ in named])
+    cost, constant = reader.objective()
+    limits, rows, columns, values = [], list[int](), list[int](), list[Rational]()
+    for row, (name, constraint) in enumerate(zip(row_names, constraints, strict=True)):
+        terms, limit = reader.row(name, constraint)
+        limits.append((constraint.sense, limit))
+        rows.extend(repeat(row, len(terms)))
+        columns.extend(terms)
+        values.extend(terms.values())
+    lower, upper = reader.bounds()
+    integers = frozenset(k for k, variable in enumerate(reader.variables) if variable.cat != pulp.LpContinuous)
+    if integers and not options.relax_integers:
+        integers = settle_integers(integers, {*cost, *columns}, lower, upper)
+    data = ProblemData(
+        variables=reader.names,
+        lower=lower,
+        upper=upper,
+        cost=[cost.get(column, ZERO) for column in range(len(lower))],
+        constraints=row_names,
+        row_lower=[None if sense == pulp.LpConstraintLE else limit for sense, limit in limits],
+        row_upper=[None if sense == pulp.LpConstraintGE else limit for sense, limit in limits],
+        matrix=sparse_matrix((len(constraints), len(lower)), rows, columns, values),
+        maximise=problem.sense == pulp.LpMaximize,
+        constant=constant,
+        integers=integers,
+        name=problem.name or "",
+    )
+    reader.numbers.warn_about_noise()
+    return PulpTranslation(
+        data,
+        _lookup(pulp.LpVariable, reader.variables, data.variables),
+        _constraint_lookup(constraints, row_names),
+        variables=reader.variables,
+        constraints=constraints,
+        pins=reader.pins,
+    )
+
+
+def _require_linear_program(problem: Any) -> None:
+    if not isinstance(problem, pulp.LpProblem):
+        raise ModelError(f"expected a PuLP problem, not a {type(problem).__name__}")
+    if versions.has_sos(problem):
+        raise ModelError(f"problem {problem.name!r} has SOS constraints, and chubanov solves linear programs only")
+    if problem.sense not in (pulp.LpMinimize, pulp.LpMaximize):
+        raise ModelError(f"problem {problem.name!r} has sense {problem.sense!r}, not LpMinimize or LpMaximize")
+
+
+class _Reader:
+    """Reads the numbers of one problem, by column."""
+
+    def __init__(self, problem: Any, numbers: NumberReader, run: Run) -> None:
+        self.numbers = numbers
+        self.variables = versions.variables(problem)
+        self.names = unique_names([str(variable.name) for variable in self.variables])
+        self.pins: list[Pin] = []
+        self._problem = problem
+        self._run = run
+        self._columns = {versions.identity(variable): column for column, variable in enumerate(self.variables)}
+
+    def objective(self) -> tuple[dict[int, Rational], Rational]:
+        objective = self._problem.objective
+        if objective is None:
+            return {}, ZERO
+        if isinstance(objective, pulp.LpVariable):  # PuLP 3 lets one be assigned as it is
+            objective = pulp.LpAffineExpression(objective)
+        return self._terms(objective, "the objective"), self.numbers.exact(objective.constant, "the objective")
+
+    def row(self, name: str, constraint: Any) -> tuple[dict[int, Rational], Rational | None]:
+        """The terms and the right-hand side, which is `None` if it is an infinity that restricts nothing."""
+        where, constant = f"constraint {name!r}", constraint.constant
+        terms = self._terms(constraint, where)
+        if name.startswith(PIN_PREFIX):
+            by_name = {self.names[column]: value for column, value in terms.items() if value}
+            if pin := matching_pin(self._problem, by_name, constant):
+                self.pins.append(pin)
+                self._run.note("read", f"{name} is taken at the exact optimum of its stage")
+                return terms, pin.limit
+        limit = constant.copy_negate() if hasattr(constant, "copy_negate") else -constant  # minus rounds a Decimal
+        if constraint.sense == pulp.LpConstraintEQ:
+            return terms, self.numbers.exact(limit, where)
+        read = self.numbers.upper if constraint.sense == pulp.LpConstraintLE else self.numbers.lower
+        return terms, read(limit, where)
+
+    def bounds(self) -> tuple[list[Rational | None], list[Rational | None]]:
+        lower, upper = [], []
+        for name, variable in zip(self.names, self.variables, strict=True):
+            self._run.tick()
+            where = f"variable {name!r}"
+            lower.append(self.numbers.lower(variable.lowBound, where))
+            upper.append(self.numbers.upper(variable.upBound, where))
+        return lower, upper
+
+    def _terms(self, expression: Any, where: str) -> dict[int, Rational]:
+        """The only variable without a column is PuLP's placeholder, which is fixed at zero."""
+        self._run.tick()
+        column_of, identity, exact = self._columns.get, versions.identity, self.numbers.exact
+        return {
+            column: exact(coefficient, where)
+            for variable, coefficient in expression.items()
+            if (column := column_of(identity(variable))) is not None
+        }
+
+
+def _lookup(kind: type, components: Sequence[Any], names: Sequence[str]) -> Callable[[object], str | None]:
+    """From a component to its name. The table holds the components, which keeps their `id`s from reuse."""
+    table: dict[Hashable, tuple[str, Any]] = {
+        versions.lookup_key(component): (name, component) for name, component in zip(names, components, strict=True)
+    }
+
+    def name_of(component: object) -> str | None:
+        found = table.get(versions.lookup_key(component)) if isinstance(component, kind) else None
+        return None if found is None else found[0]
+
+    return name_of
+
+
+def _constraint_lookup(constraints: Sequence[Any], names: Sequence[str]) -> Callable[[object], str | None]:
+    """In PuLP 4 the `x <= 1` that a modeller holds is not the problem's row, and only a name links the two."""
+    of_row = _lookup(pulp.LpConstraint, constraints, names)
+
+    def name_of(component: Any) -> str | None:
+        if versions.PULP_4 and isinstance(component, pulp.LpAffineExpression) and component.sense is not None:
+            return component.name or None
+        return of_row(component)
+
+    return name_of

@@ -1,0 +1,75 @@
+"""The variables of a Pyomo model as columns with exact bounds."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.core.base.var import VarData
+
+from chubanov._records.errors import ModelError
+from chubanov._translate.pyomo.components import active
+from chubanov._translate.pyomo.expressions import ExpressionReader
+from chubanov_engine.numbers.rationals import Rational
+from chubanov_engine.numbers.run import Run
+
+
+@dataclass
+class Columns:
+    variables: list[Any] = field(default_factory=list)
+    lower: list[Rational | None] = field(default_factory=list)
+    upper: list[Rational | None] = field(default_factory=list)
+    integers: list[int] = field(default_factory=list)
+
+
+def read_columns(model: Any, reader: ExpressionReader, run: Run) -> Columns:
+    """The model's variables in their order, then any that its expressions take from elsewhere.
+
+    A fixed variable is a column with both bounds at its value. An unused one is a column too, so that the solution
+    covers it, unless there is something wrong with it.
+    """
+    used = reader.variables
+    candidates = {id(variable): variable for variable in active(model, pyo.Var)} | used
+    columns, bounds = Columns(), _BoundReader(reader)
+    for key, variable in candidates.items():
+        run.tick()
+        try:
+            lower, upper, continuous = bounds.read(variable)
+        except ModelError:
+            if key in used:
+                raise
+            continue
+        if not continuous:
+            if key not in used and not variable.is_integer():
+                continue
+            columns.integers.append(len(columns.variables))
+        columns.variables.append(variable)
+        columns.lower.append(lower)
+        columns.upper.append(upper)
+    return columns
+
+
+class _BoundReader:
+    def __init__(self, reader: ExpressionReader) -> None:
+        self._reader = reader
+        self._domains: dict[int, tuple[Rational | None, Rational | None, bool]] = {}
+
+    def read(self, variable: Any) -> tuple[Rational | None, Rational | None, bool]:
+        """The lower bound, the upper bound, and whether every value between them is allowed."""
+        reader = self._reader
+        reader.enter("variable", variable)
+        if variable.fixed:
+            value = reader.fixed_value(variable)
+            return value, value, True
+        if not isinstance(variable, VarData):  # a kernel variable, whose bounds already hold its domain's
+            return reader.lower(variable.lower), reader.upper(variable.upper), variable.is_continuous()
+        # The public `lower` and `upper` would ask the domain again and build an expression, for every variable.
+        domain = variable.domain
+        if id(domain) not in self._domains:
+            least, most = domain.bounds()
+            self._domains[id(domain)] = reader.lower(least), reader.upper(most), variable.is_continuous()
+        lower, upper, continuous = self._domains[id(domain)]
+        if variable._lb is not None and (own := reader.lower(variable._lb)) is not None:
+            lower = own if lower is None else max(lower, own)
+        if variable._ub is not None and (own := reader.upper(variable._ub)) is not None:
+            upper = own if upper is None else min(upper, own)
+        return lower, upper, continuous

@@ -1,0 +1,70 @@
+"""Which parts of a Pyomo model make up its linear program, and what they are called."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.component import ComponentData
+from pyomo.core.base.component_namer import name_repr
+from pyomo.core.kernel.block import IBlock
+from pyomo.network import Port
+from pyomo.repn.util import categorize_valid_components
+
+from chubanov._records.errors import ModelError
+from chubanov_engine.numbers.run import Run
+
+_UNDERSTOOD = frozenset(
+    {pyo.Block, pyo.Constraint, pyo.Objective, pyo.Var, pyo.Param, pyo.Expression, pyo.ExternalFunction}
+    | {pyo.Set, pyo.RangeSet, pyo.Suffix, Port}
+)
+
+
+def require_linear_program(model: Any) -> None:
+    """Refuse what is not a built model, and any active component that a linear program has no place for."""
+    if not isinstance(model, BlockData | IBlock):
+        raise ModelError(f"expected a Pyomo model or a single block, not a {type(model).__name__}")
+    if isinstance(model, BlockData) and not model.parent_component().is_constructed():
+        raise ModelError(f"model {model.name!r} is abstract; solve the result of its create_instance()")
+    _, others = categorize_valid_components(model, active=True, valid=set(_UNDERSTOOD))
+    for kind, components in others.items():
+        raise ModelError(
+            f"{kind.__name__} {components[0].name!r} is active, and chubanov solves linear programs only; "
+            "deactivate it, or transform it into linear constraints"
+        )
+
+
+def active(model: Any, kind: Any) -> list[Any]:
+    """The active components of a kind, each once even if references lead to it again."""
+    found = model.component_data_objects(kind, active=True, descend_into=True)
+    return list({id(component): component for component in found}.values())
+
+
+def only_objective(model: Any) -> Any:
+    """The active objective, or `None`."""
+    objectives = active(model, pyo.Objective)
+    if len(objectives) > 1:
+        listed = ", ".join(repr(objective.name) for objective in objectives[:3])
+        more = ", ..." if len(objectives) > 3 else ""
+        raise ModelError(f"{len(objectives)} objectives are active ({listed}{more}); deactivate all but one")
+    return objectives[0] if objectives else None
+
+
+def names_of(components: Iterable[Any], run: Run) -> list[str]:
+    """The `name` of each, without spelling out the same stem or index again for every member of a component."""
+    stems: dict[int, str] = {}
+    spelled = lru_cache(maxsize=None, typed=True)(name_repr)
+    names = []
+    for component in components:
+        parent = component.parent_component() if isinstance(component, ComponentData) else None
+        if parent is None or parent is component:
+            names.append(str(component.name))
+        else:
+            if id(parent) not in stems:
+                stems[id(parent)] = parent.name
+            index = component.index()
+            inside = ",".join(map(spelled, index)) if type(index) is tuple and len(index) > 1 else spelled(index)
+            names.append(f"{stems[id(parent)]}[{inside}]")
+        run.tick()
+    return names

@@ -1,0 +1,258 @@
+"""Pyomo expressions as exact linear forms.
+
+Pyomo's own visitors divide and add in floating point. Here each leaf becomes a rational first, so `p/q*x` and
+`0.1*x + 0.2*x` come out exact. The walk runs from the root down, carrying the factor by which a node counts, and
+keeps its own stack, since a model built in a loop can nest deeper than Python recurses.
+"""
+
+import math
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias, TypeVar
+
+from pyomo.core.base.param import ScalarParam
+from pyomo.core.expr import numeric_expr as nodes
+from pyomo.core.expr.visitor import identify_variables
+from pyomo.core.pyomoobject import PyomoObject
+
+from chubanov._records.errors import ModelError
+from chubanov._records.numbers import NumberReader
+from chubanov._records.text import to_fraction
+from chubanov_engine.numbers.rationals import ONE, ZERO, Rational
+from chubanov_engine.numbers.run import Run
+
+_TERMS_PER_TICK = 4096
+
+
+@dataclass(slots=True)
+class Linear:
+    """A constant plus coefficients, by the `id` of their variable. Fixed variables have terms too."""
+
+    terms: dict[int, Rational] = field(default_factory=dict)
+    constant: Rational = ZERO
+
+    def add(self, other: "Linear", factor: Rational) -> None:
+        self.constant += factor * other.constant
+        for key, coefficient in other.terms.items():
+            self.terms[key] = self.terms.get(key, ZERO) + factor * coefficient
+
+
+_T = TypeVar("_T")
+_Step: TypeAlias = tuple[Any, Rational, Linear]  # "add this node, times this factor, to this form"
+_Steps: TypeAlias = Generator[_Step, None, _T]
+
+
+class _InfiniteParameter(ModelError):
+    """An error in a coefficient, but in a limit it may just mean that there is none."""
+
+
+class ExpressionReader:
+    """Reads the expressions of one model. `variables` gathers those that they mention, by `id`."""
+
+    def __init__(self, numbers: NumberReader, run: Run) -> None:
+        self.variables: dict[int, Any] = {}
+        self._numbers = numbers
+        self._run = run
+        self._named: dict[int, Linear | None] = {}
+        self._kind = ""
+        self._owner: Any = None
+
+    def enter(self, kind: str, owner: Any) -> None:
+        """Say whose expressions come next, for the sake of errors and warnings."""
+        self._kind, self._owner = kind, owner
+
+    def where(self) -> str:
+        return f"{self._kind} {self._owner.name!r}"
+
+    def linear(self, expression: Any) -> Linear:
+        form = Linear()
+        stack = [self._add(expression, ONE, form)]
+        while stack:
+            step = next(stack[-1], None)
+            if step is None:
+                stack.pop()
+            else:
+                stack.append(self._add(*step))
+        return form
+
+    def lower(self, expression: Any) -> Rational | None:
+        return self._numbers.lower(self._limit(expression), self.where)
+
+    def upper(self, expression: Any) -> Rational | None:
+        return self._numbers.upper(self._limit(expression), self.where)
+
+    def fixed_value(self, variable: Any) -> Rational:
+        if variable.value is None:
+            raise ModelError(f"variable {variable.name!r} is fixed, but has no value")
+        return self._numbers.exact(variable.value, lambda: f"variable {variable.name!r}")
+
+    def _limit(self, expression: Any) -> Any:
+        """A number of any type, an infinity or `None`."""
+        if not isinstance(expression, PyomoObject):
+            return expression
+        try:
+            limit = self._value_of(self.linear(expression))
+        except _InfiniteParameter:
+            if isinstance(expression, nodes.MaxExpression | nodes.MinExpression):
+                choose = max if isinstance(expression, nodes.MaxExpression) else min
+                return choose(map(self._extended, expression.args))
+            if (rounded := expression(exception=False)) not in (math.inf, -math.inf):
+                raise
+            return rounded
+        if limit is None:
+            raise ModelError(f"{self.where()} has a limit that depends on a variable: {_brief(expression)}")
+        return limit
+
+    def _extended(self, expression: Any) -> Any:
+        limit = self._limit(expression)
+        return limit if limit in (math.inf, -math.inf) else self._numbers.exact(limit, self.where)
+
+    def _add(self, node: Any, factor: Rational, form: Linear) -> Iterator[_Step]:
+        if not isinstance(node, PyomoObject) or not node.is_expression_type():
+            yield from self._add_sum((node,), factor, form)
+        elif not factor:  # what is multiplied by zero may be anything, but its variables still need values
+            self.variables.update((id(variable), variable) for variable in identify_variables(node))
+        elif isinstance(node, nodes.SumExpression):
+            yield from self._add_sum(node.args, factor, form)
+        elif node.is_named_expression_type():
+            yield from self._add_named(node, factor, form)
+        elif isinstance(node, nodes.NegationExpression):
+            yield node.arg(0), -factor, form
+        elif isinstance(node, nodes.ProductExpression):
+            yield from self._add_product(node, factor, form)
+        elif isinstance(node, nodes.DivisionExpression):
+            divisor = yield from self._constant(node.arg(1), node)
+            if not divisor:
+                raise ModelError(f"{self.where()} divides by zero in {_brief(node)}")
+            yield node.arg(0), factor / divisor, form
+        elif isinstance(node, nodes.Expr_ifExpression):
+            holds = yield from self._constant(node.arg(0), node)
+            yield node.arg(1), factor if holds else ZERO, form
+            yield node.arg(2), ZERO if holds else factor, form
+        elif isinstance(node, nodes.PowExpression) and (power := (yield from self._constant(node.arg(1), node))) in (
+            0,
+            1,
+        ):
+            form.constant += factor * (1 - power)
+            yield node.arg(0), factor * power, form
+        else:
+            yield from self._add_function(node, factor, form)
+
+    def _add_sum(self, summands: Any, factor: Rational, form: Linear) -> Iterator[_Step]:
+        """Nearly every nonzero of a model passes through this loop, so it takes plain terms without a step."""
+        terms, variables, exact, where = form.terms, self.variables, self._numbers.exact, self.where
+        monomial, scaled = nodes.MonomialTermExpression, factor != 1
+        for first in range(0, len(summands), _TERMS_PER_TICK):
+            self._run.tick()
+            for node in summands[first : first + _TERMS_PER_TICK]:
+                if type(node) is monomial:
+                    weight, node = node.args
+                    if type(weight) is int or type(weight) is float:
+                        weight = exact(weight, where)
+                    elif isinstance(weight, PyomoObject) and weight.is_expression_type():
+                        weight = yield from self._constant(weight, weight)
+                    else:
+                        weight = self._leaf(weight)
+                    if scaled:
+                        weight *= factor
+                elif isinstance(node, PyomoObject) and node.is_variable_type():
+                    weight = factor
+                elif isinstance(node, PyomoObject) and node.is_expression_type():
+                    yield node, factor, form
+                    continue
+                else:
+                    form.constant += factor * self._leaf(node)
+                    continue
+                key = id(node)
+                variables[key] = node
+                terms[key] = terms[key] + weight if key in terms else weight
+
+    def _add_named(self, node: Any, factor: Rational, form: Linear) -> Iterator[_Step]:
+        """A named expression's form is kept from its second use on. Keeping all would be quadratic on a chain."""
+        if node.expr is None:
+            raise ModelError(f"{self.where()} uses expression {node.name!r}, which is empty")
+        if id(node) not in self._named:
+            self._named[id(node)] = None
+            yield node.expr, factor, form
+            return
+        known = self._named[id(node)]
+        if known is None:
+            known = Linear()
+            yield node.expr, ONE, known
+            self._named[id(node)] = known
+        form.add(known, factor)
+
+    def _add_product(self, node: Any, factor: Rational, form: Linear) -> Iterator[_Step]:
+        left, right = node.args
+        if _plainly_constant(right) and _may_vary(left):
+            left, right = right, left
+        first = Linear()
+        yield left, ONE, first
+        multiplier = self._value_of(first)
+        if multiplier is not None:
+            yield right, factor * multiplier, form
+        else:
+            form.add(first, factor * (yield from self._constant(right, node)))
+
+    def _add_function(self, node: Any, factor: Rational, form: Linear) -> Iterator[_Step]:
+        """Any other operation on constants. On `Fraction`s, Pyomo's own is exact unless it is irrational by nature."""
+        arguments = []
+        for argument in node.args:
+            arguments.append(to_fraction((yield from self._constant(argument, node))))
+        try:
+            outcome = node.create_node_with_local_data(tuple(arguments))()
+        except (ArithmeticError, TypeError, ValueError) as error:
+            raise ModelError(f"{self.where()} holds {_brief(node)}, which cannot be evaluated: {error}") from error
+        form.constant += factor * self._numbers.exact(outcome, self.where)
+
+    def _constant(self, node: Any, parent: Any) -> _Steps[Rational]:
+        """The value of an operand that has to be constant for `parent` to be linear."""
+        form = Linear()
+        yield node, ONE, form
+        constant = self._value_of(form)
+        if constant is None:
+            raise ModelError(f"{self.where()} is not linear: it holds {_brief(parent)}")
+        return constant
+
+    def _value_of(self, form: Linear) -> Rational | None:
+        """The form's value, if no variable that is free to move counts in it."""
+        total = form.constant
+        for key, coefficient in form.terms.items():
+            if coefficient:
+                if not self.variables[key].fixed:
+                    return None
+                total += coefficient * self.fixed_value(self.variables[key])
+        return total
+
+    def _leaf(self, leaf: Any) -> Rational:
+        """A number, a parameter or a unit."""
+        if not isinstance(leaf, PyomoObject):
+            return self._numbers.exact(leaf, self.where)
+
+        def where() -> str:
+            return f"parameter {leaf.name!r} of {self.where()}" if leaf.is_parameter_type() else self.where()
+
+        unset = isinstance(leaf, ScalarParam) and not len(leaf)  # asking for its value would change it
+        number = None if unset else leaf(exception=False)
+        if number is None:
+            raise ModelError(f"{where()} has no value")
+        if isinstance(number, float) and math.isinf(number):
+            raise _InfiniteParameter(f"{where()} holds {number}, which is not a finite number")
+        return self._numbers.exact(number, where)
+
+
+def _may_vary(node: Any) -> bool:
+    return isinstance(node, PyomoObject) and bool(node.is_potentially_variable())
+
+
+def _plainly_constant(node: Any) -> bool:
+    """Whether the node is known to be constant without a walk."""
+    return not _may_vary(node) or bool(node.is_variable_type() and node.fixed)
+
+
+def _brief(node: Any) -> str:
+    try:
+        text = str(node)
+    except ValueError:  # it holds an integer too long for Python to print
+        return f"a {type(node).__name__}"
+    return text if len(text) <= 80 else f"{text[:38]} ... {text[-38:]}"

@@ -1,0 +1,135 @@
+"""A Pyomo model as a `ProblemData`. The model is only read."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import repeat
+from typing import Any
+
+import pyomo.environ as pyo
+
+from chubanov._records.data import ProblemData, Translation, sparse_matrix
+from chubanov._records.errors import ModelError
+from chubanov._records.numbers import NumberReader
+from chubanov._records.options import Options
+from chubanov._translate.common import collector_paused, settle_integers, unique_names
+from chubanov._translate.pyomo.columns import read_columns
+from chubanov._translate.pyomo.components import active, names_of, only_objective, require_linear_program
+from chubanov._translate.pyomo.expressions import ExpressionReader, Linear
+from chubanov_engine.numbers.rationals import ZERO, Rational
+from chubanov_engine.numbers.run import Run
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PyomoTranslation(Translation):
+    model: Any
+    variables: Sequence[Any]  # by column
+    constraints: Sequence[Any]  # by row
+    objective: Any  # `None` if there is none
+    objective_name: str
+    used: frozenset[int]  # the `id`s of the variables that the objective or a constraint mentions
+
+
+@dataclass
+class _Rows:
+    lower: list[Rational | None] = field(default_factory=list)
+    upper: list[Rational | None] = field(default_factory=list)
+    entry_rows: list[int] = field(default_factory=list)
+    entry_variables: list[int] = field(default_factory=list)  # by `id`
+    entry_values: list[Rational] = field(default_factory=list)
+
+
+def translate(model: Any, options: Options, run: Run) -> PyomoTranslation:
+    require_linear_program(model)
+    with collector_paused():
+        return _translate(model, options, run)
+
+
+def _translate(model: Any, options: Options, run: Run) -> PyomoTranslation:
+    numbers = NumberReader(options.floats)
+    reader = ExpressionReader(numbers, run)
+    objective, constraints = only_objective(model), active(model, pyo.Constraint)
+    cost = _read_objective(objective, reader)
+    rows = _read_rows(constraints, reader, run)
+    columns = read_columns(model, reader, run)
+    variables = columns.variables
+    positions = {id(variable): column for column, variable in enumerate(variables)}
+    integers = frozenset(columns.integers)
+    if integers and not options.relax_integers:
+        used = {positions[key] for key in reader.variables}
+        integers = settle_integers(integers, used, columns.lower, columns.upper)
+
+    # Pyomo's results know all three kinds by one table of symbols, so no name may repeat even across kinds.
+    names = names_of([*variables, *constraints], run)
+    *names, objective_name = unique_names([*names, "objective" if objective is None else str(objective.name)])
+    data = ProblemData(
+        variables=names[: len(variables)],
+        lower=columns.lower,
+        upper=columns.upper,
+        cost=[cost.terms.get(key, ZERO) for key in positions],
+        constraints=names[len(variables) :],
+        row_lower=rows.lower,
+        row_upper=rows.upper,
+        matrix=sparse_matrix(
+            (len(constraints), len(variables)),
+            rows.entry_rows,
+            [positions[key] for key in rows.entry_variables],
+            rows.entry_values,
+        ),
+        maximise=objective is not None and not objective.is_minimizing(),
+        constant=cost.constant,
+        integers=integers,
+        name=model.name or "",
+    )
+    numbers.warn_about_noise()
+    return PyomoTranslation(
+        data,
+        _lookup(variables, data.variables),
+        _lookup(constraints, data.constraints),
+        model=model,
+        variables=variables,
+        constraints=constraints,
+        objective=objective,
+        objective_name=objective_name,
+        used=frozenset(reader.variables),
+    )
+
+
+def _read_objective(objective: Any, reader: ExpressionReader) -> Linear:
+    if objective is None:
+        return Linear()
+    reader.enter("objective", objective)
+    if objective.expr is None:
+        raise ModelError(f"{reader.where()} has no expression")
+    return reader.linear(objective.expr)
+
+
+def _read_rows(constraints: Sequence[Any], reader: ExpressionReader, run: Run) -> _Rows:
+    """A constraint with no limit restricts nothing, whatever its body is, and becomes an empty row."""
+    rows = _Rows()
+    for row, constraint in enumerate(constraints):
+        run.tick()
+        reader.enter("constraint", constraint)
+        try:
+            lower, body, upper = constraint.to_bounded_expression()
+        except ValueError as error:
+            raise ModelError(f"{reader.where()} is not a linear constraint: {error}") from error
+        lower, upper = reader.lower(lower), reader.upper(upper)
+        form = Linear() if lower is None and upper is None else reader.linear(body)
+        rows.lower.append(None if lower is None else lower - form.constant)
+        rows.upper.append(None if upper is None else upper - form.constant)
+        rows.entry_rows.extend(repeat(row, len(form.terms)))
+        rows.entry_variables.extend(form.terms)
+        rows.entry_values.extend(form.terms.values())
+    return rows
+
+
+def _lookup(components: Sequence[Any], names: Sequence[str]) -> Callable[[object], str | None]:
+    """From a component to its name. The table is built on first use, and `components` keeps its keys from reuse."""
+    table: dict[int, str] = {}
+
+    def name_of(component: object) -> str | None:
+        if not table:
+            table.update(dict(zip(map(id, components), names, strict=True)))
+        return table.get(id(component))
+
+    return name_of
