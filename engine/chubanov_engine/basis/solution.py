@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from chubanov_engine.basis.factors import Factors
 from chubanov_engine.basis.status import AT_LOWER, AT_UPPER, BASIC, Basis, on_existing_bounds, resting_statuses
 from chubanov_engine.numbers.program import LinearProgram
-from chubanov_engine.numbers.rationals import ZERO, Array, Indices, Mask, Vector, zeros
+from chubanov_engine.numbers.rationals import ZERO, Array, Indices, Mask, Rational, Vector, zeros
 from chubanov_engine.numbers.run import Run
 
 
@@ -68,6 +68,12 @@ class BasicSolution:
     @cached_property
     def reduced_costs(self) -> Vector:
         return self.solve_transposed(np.concatenate([self.program.cost, zeros(self.program.row_count)]))
+
+    @cached_property
+    def objective(self) -> Rational:
+        cost, values = self.program.cost, self.values.entries[: self.program.column_count]
+        used = np.flatnonzero(cost.astype(bool) & values.astype(bool))
+        return (cost[used] * values[used]).sum(initial=ZERO) / self.values.denominator
 
     @cached_property
     def below(self) -> Indices:

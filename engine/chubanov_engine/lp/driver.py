@@ -3,11 +3,11 @@
 from chubanov_engine.basis.solution import BasicSolution
 from chubanov_engine.basis.status import Basis
 from chubanov_engine.lp.auxiliary import Elastic, recession
-from chubanov_engine.lp.outcomes import Infeasible, Optimal, Outcome, Unbounded
+from chubanov_engine.lp.outcomes import CutOff, Infeasible, Optimal, Outcome, Unbounded
 from chubanov_engine.lp.search import Search
 from chubanov_engine.lp.settings import Settings
 from chubanov_engine.numbers.program import LinearProgram
-from chubanov_engine.numbers.rationals import Vector, zeros
+from chubanov_engine.numbers.rationals import Rational, Vector, zeros
 from chubanov_engine.numbers.run import Run
 
 _MOST_TRACED_VARIABLES = 20
@@ -40,3 +40,14 @@ def solve(program: LinearProgram, settings: Settings, run: Run, previous: Basis 
     run.note("optimum", "the program is feasible and bounded after all")
     solution = search.optimum(program, solution.basis)
     return Optimal(solution.values, solution.reduced_costs, solution.basis)
+
+
+def solve_below(
+    program: LinearProgram, settings: Settings, run: Run, previous: Basis, cutoff: Rational | None
+) -> Outcome | CutOff:
+    """`solve` from a basis, which may stop as soon as the optimum is known to be `cutoff` or more."""
+    if cutoff is not None and not len(program.bounds.crossed):
+        solution = BasicSolution(program, previous, run)
+        if not len(solution.dual_infeasible) and solution.objective >= cutoff:
+            return CutOff(solution.reduced_costs, solution.basis)
+    return solve(program, settings, run, previous)

@@ -27,4 +27,12 @@ class Unbounded:
     basis: Basis | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class CutOff:
+    """A dual feasible basis, whose objective shows that no point is below the cutoff."""
+
+    reduced_costs: Vector  # the columns', then the rows' duals
+    basis: Basis
+
+
 Outcome: TypeAlias = Optimal | Infeasible | Unbounded

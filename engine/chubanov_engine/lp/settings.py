@@ -29,6 +29,8 @@ class Settings:
     exact: bool = False  # walk in rationals from the first step
     method: str = "slide-and-jump"
     subsolver: str = "chubanov"
+    jump: str = "short"
+    form: str = "auto"
 
     @property
     def walk(self) -> Walk:

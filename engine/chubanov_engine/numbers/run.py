@@ -22,6 +22,7 @@ class Stats:
     rounds: int = 0  # bases solved exactly
     walks: int = 0
     exact_walks: int = 0  # those of the walks that ran in rationals
+    fold_walks: int = 0  # those of the walks that ran on the primal-dual fold
     slides: int = 0
     jumps: int = 0
     subsolver_calls: int = 0
@@ -31,6 +32,10 @@ class Stats:
     highs_runs: int = 0
     barrier_steps: int = 0
     sharpenings: int = 0  # magnified re-solves by the solver that supplied the start
+    nodes: int = 0  # of branch and bound
+    safe_nodes: int = 0  # those that a safe bound from floating-point duals settled
+    exact_nodes: int = 0  # those that went to the exact LP engine
+    cuts: int = 0  # cutting planes derived
     seconds: dict[str, float] = field(default_factory=dict)  # by stage; no time is counted twice
 
 
@@ -56,6 +61,9 @@ class Listener:
 
     def pulse(self, stage: str, stats: Stats) -> None:
         """The solve is still running; called a few times a second."""
+
+    def progress(self, describe: Callable[[], str] | None) -> None:
+        """From now on, `describe` says in a few words how far the present stage has come; `None` ends that."""
 
 
 class Run:
