@@ -14,6 +14,7 @@ from chubanov_engine.basis.reconstruction import CERTAINTY_BITS, denominator_of
 from chubanov_engine.numbers.rationals import Array, Integer, Vector, objects, zeros
 from chubanov_engine.numbers.run import Run
 from chubanov_engine.numbers.sparse import SparseMatrix
+from chubanov_engine.numbers.superlu import Singular, factorize
 
 _GUARD_BITS = 128  # carried beyond a denominator's length
 
@@ -22,14 +23,12 @@ class Lifting:
     """Raises `Unliftable`, here or in a solve, if floating point yields no digits."""
 
     def __init__(self, matrix: SparseMatrix, run: Run) -> None:
-        from scipy.sparse.linalg import splu
-
         if not matrix.fits_doubles:
             raise Unliftable
         scales = 1 / np.maximum(abs(matrix.floats).sum(axis=1), 1e-300)
         try:
-            factors = splu(matrix.floats.multiply(scales[:, None]).tocsc(), diag_pivot_thresh=0.1)
-        except RuntimeError as error:
+            factors = factorize(matrix.floats.multiply(scales[:, None]).tocsc(), diag_pivot_thresh=0.1)
+        except Singular as error:
             raise Unliftable from error
         self._run = run
         self._direct = IntegerSystem(matrix, lambda r: factors.solve(r * scales))

@@ -1,6 +1,5 @@
 """A basis from HiGHS, which works in floating point and within tolerances: a guess, and nothing more."""
 
-import threading
 from typing import Any
 
 import numpy as np
@@ -8,14 +7,13 @@ import numpy as np
 from chubanov_engine.basis.status import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, Basis, nearest_statuses
 from chubanov_engine.numbers.run import Run
 from chubanov_engine.start.guess import FloatProgram, Guess
+from chubanov_engine.start.hosting import Background, on_this_thread, silent_highs
 
 # On Netlib, these take a fifth off HiGHS's time up to this many rows plus columns, and add to it above.
 _SMALL = 3500
 _FEW_ENTRIES = 100_000
 _SMALL_OPTIONS = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
-_OPTIONS = {"output_flag": False, "solver": "simplex", "simplex_scale_strategy": 4}
-_POLL_SECONDS = 0.05
-_PARTING_SECONDS = 1.0
+_OPTIONS = {"solver": "simplex", "simplex_scale_strategy": 4}
 _UNWATCHED_ITERATIONS = 2000
 
 
@@ -24,7 +22,7 @@ def highs_guess(program: FloatProgram, earlier: Basis | None, run: Run) -> Guess
         import highspy
     except ImportError:
         return None
-    highs = highspy.Highs()
+    highs = silent_highs()
     is_small = len(program.lower) <= _SMALL and len(program.entries) <= _FEW_ENTRIES
     options = _OPTIONS | (_SMALL_OPTIONS if is_small else {}) | {"time_limit": run.seconds_left}
     for name, value in options.items():
@@ -37,10 +35,12 @@ def highs_guess(program: FloatProgram, earlier: Basis | None, run: Run) -> Guess
     verdicts = highspy.HighsModelStatus
     if is_small:  # most are done within moments, and sooner than a thread would pay
         highs.setOptionValue("simplex_iteration_limit", _UNWATCHED_ITERATIONS)
-        highs.run()
+        with on_this_thread(highs):
+            highs.run()
         highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
     if not is_small or highs.getModelStatus() == verdicts.kIterationLimit:
-        _run_watched(highs, run)
+        with Background(highs) as background:
+            background.wait(run)
     run.tick()
     has_optimum = highs.getModelStatus() not in (
         verdicts.kInfeasible,
@@ -49,20 +49,6 @@ def highs_guess(program: FloatProgram, earlier: Basis | None, run: Run) -> Guess
     )
     basis = _basis(highs, program)
     return None if basis is None and has_optimum else Guess(basis, has_optimum)
-
-
-def _run_watched(highs: Any, run: Run) -> None:
-    """Run HiGHS in a thread, so that this one can show progress, keep the time limit and hear Ctrl-C."""
-    worker = threading.Thread(target=highs.run, name="chubanov-highs")
-    worker.start()
-    try:
-        while worker.is_alive():
-            worker.join(_POLL_SECONDS)
-            run.tick()
-    except BaseException:
-        highs.setOptionValue("time_limit", 0.0)  # it looks at its limit in every iteration, and winds down by itself
-        worker.join(_PARTING_SECONDS)
-        raise
 
 
 def _load(highs: Any, program: FloatProgram) -> bool:

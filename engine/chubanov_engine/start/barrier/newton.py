@@ -13,9 +13,9 @@ import numpy as np
 from scipy.linalg.blas import dtrsv
 from scipy.linalg.lapack import dpotrf
 from scipy.sparse import block_array, csc_array, diags_array
-from scipy.sparse.linalg import splu
 
 from chubanov_engine.numbers.rationals import Floats, Indices
+from chubanov_engine.numbers.superlu import Singular, factorize
 from chubanov_engine.start.barrier.scaled import Scaled
 
 Solve: TypeAlias = Callable[[Floats, Floats], tuple[Floats, Floats]]
@@ -119,13 +119,13 @@ class NewtonSystem:
             system = csc_array(block_array([[system, self._long_columns], [self._long_columns.T, corner]]))
         is_first, order = self._order is None, np.arange(system.shape[0]) if self._order is None else self._order
         try:
-            factors = splu(
+            factors = factorize(
                 system if is_first else system[order][:, order],
                 permc_spec="MMD_AT_PLUS_A" if is_first else "NATURAL",
                 diag_pivot_thresh=0,
                 options={"SymmetricMode": True},
             )
-        except RuntimeError as error:
+        except Singular as error:
             raise Breakdown from error
         if is_first:  # the pattern never changes, so neither need the ordering
             self._order = np.argsort(factors.perm_c)

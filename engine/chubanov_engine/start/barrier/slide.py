@@ -11,6 +11,7 @@ from scipy.sparse import csc_array, eye_array, hstack
 from chubanov_engine.basis.status import AT_LOWER, AT_UPPER, BASIC, Basis, nearest_statuses
 from chubanov_engine.numbers.rationals import Floats
 from chubanov_engine.numbers.run import Run
+from chubanov_engine.numbers.superlu import Singular
 from chubanov_engine.start.barrier.interior import Interior
 from chubanov_engine.start.barrier.scaled import Scaled
 from chubanov_engine.start.barrier.updated_basis import UpdatedBasis
@@ -46,7 +47,7 @@ class Slide:
                 self._slide_value(variable)
             for position in np.flatnonzero(self._reduced_costs[self._basis.basic]).tolist():
                 self._slide_reduced_cost(position)
-        except RuntimeError:  # the basis went singular, which the exact stages can repair
+        except Singular:  # the exact stages can repair that
             pass
         statuses = nearest_statuses(self._values, self._lower, self._upper)
         statuses[self._basis.basic] = BASIC

@@ -2,15 +2,15 @@
 
 import numpy as np
 from scipy.sparse import csc_array
-from scipy.sparse.linalg import splu
 
 from chubanov_engine.numbers.rationals import Floats, Indices
+from chubanov_engine.numbers.superlu import factorize
 
 _MOST_UPDATES = 48
 
 
 class UpdatedBasis:
-    """`basic[k]` is the column of `equations` in position k. Raises `RuntimeError` if it becomes singular."""
+    """`basic[k]` is the column of `equations` in position k. Raises `Singular` if it becomes singular."""
 
     def __init__(self, equations: "csc_array[np.float64]", basic: Indices) -> None:
         self._equations, self._transposed, self.basic = equations, equations.T, basic
@@ -52,4 +52,4 @@ class UpdatedBasis:
         self._count += 1
 
     def _factorize(self) -> None:
-        self._factors, self._count = splu(self._equations[:, self.basic], relax=1, panel_size=1), 0
+        self._factors, self._count = factorize(self._equations[:, self.basic], relax=1, panel_size=1), 0
