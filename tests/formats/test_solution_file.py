@@ -45,7 +45,7 @@ def test_only_the_version_is_a_bare_number(tmp_path):
     assert (document["objective"], document["values"]) == ("29/5", {"x": "8/5", "y": "6/5"})
 
 
-@pytest.mark.parametrize("status", list(chubanov.Status))
+@pytest.mark.parametrize("status", [status for status in chubanov.Status if status != "gap_limit"])
 def test_version_1_still_opens(status):
     solution = Solution.load(STORED / f"{status}.v1.json")
     assert solution.status is status

@@ -1,7 +1,8 @@
 """The log of a solve: a few aligned lines, and a progress line when they go to a terminal."""
 
+import shutil
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TextIO
 
 from chubanov._records.answer import Answer, Status
@@ -25,6 +26,7 @@ class Log(Listener):
         self._terminal = stream if stream is not None and getattr(stream, "isatty", bool)() else None
         self._began = time.perf_counter()
         self._progress_width = 0
+        self._describe: Callable[[], str] | None = None
 
     def note(self, stage: str, text: str) -> None:
         if self._stream is not None:
@@ -33,11 +35,13 @@ class Log(Listener):
 
     def pulse(self, stage: str, stats: Stats) -> None:
         if self._terminal is not None and self._elapsed >= _QUIET_SECONDS:
-            counts = {"bases": stats.rounds, "barrier steps": stats.barrier_steps, "jumps": stats.jumps}
-            so_far = "".join(f", {name} {count}" for name, count in counts.items() if count)
-            line = f"{self._elapsed:8.2f}s  {stage:<10} working{so_far}"
+            line = f"{self._elapsed:8.2f}s  {stage:<10} {self._describe() if self._describe else _counts(stats)}"
+            line = line[: shutil.get_terminal_size().columns - 1]  # a line that wraps cannot be written over
             print(f"\r{line.ljust(self._progress_width)}", end="", file=self._terminal, flush=True)
             self._progress_width = len(line)
+
+    def progress(self, describe: Callable[[], str] | None) -> None:
+        self._describe = describe
 
     def clear_progress(self) -> None:
         if self._progress_width:
@@ -56,3 +60,8 @@ class Log(Listener):
     @property
     def _elapsed(self) -> float:
         return time.perf_counter() - self._began
+
+
+def _counts(stats: Stats) -> str:
+    counts = {"bases": stats.rounds, "barrier steps": stats.barrier_steps, "jumps": stats.jumps}
+    return "working" + "".join(f", {name} {count}" for name, count in counts.items() if count)

@@ -10,15 +10,17 @@ from numpy.typing import NDArray
 
 from chubanov._records.data import ProblemData
 from chubanov._records.named import EMPTY, NamedVector
+from chubanov._records.repairs import Repairs
 from chubanov_engine.numbers.run import Stats, Step
 
 
 class Status(StrEnum):
-    """The first three are proved. The last two claim nothing about the model."""
+    """The first three are proved. The others claim only what `values` and `bound` say, if anything."""
 
     OPTIMAL = "optimal"
     INFEASIBLE = "infeasible"
     UNBOUNDED = "unbounded"
+    GAP_LIMIT = "gap_limit"
     TIME_LIMIT = "time_limit"
     INTERRUPTED = "interrupted"
 
@@ -29,9 +31,11 @@ class Answer:
 
     status: Status
     objective: Fraction | None = None
-    """In the model's own sense, constant included; `None` without an optimum."""
+    """In the model's own sense, constant included: at the optimum, or at the best point of a search that stopped."""
+    bound: Fraction | None = None
+    """No feasible point has a better objective. It is `objective` at an optimum, and `None` if none is proved."""
     values: NamedVector = field(default_factory=lambda: EMPTY)
-    """An optimal vertex, or a feasible point of an unbounded model; otherwise empty."""
+    """The point of `objective`, or a feasible point of an unbounded model; otherwise empty."""
     reduced_costs: NamedVector = field(default_factory=lambda: EMPTY)
     """c - A'y, at an optimum."""
     duals: NamedVector = field(default_factory=lambda: EMPTY)
@@ -42,10 +46,13 @@ class Answer:
     """If infeasible: multipliers, positive on lower limits and negative on upper ones; zero if limits cross."""
     ray: NamedVector | None = None
     """If unbounded: a direction that improves the objective and stays feasible for ever."""
+    repairs: Repairs = field(default_factory=Repairs)
+    """The limits and bounds that the option `repair` moved. All the rest is about the model after these moves."""
     stats: Stats = field(default_factory=Stats)
     trace: tuple[Step, ...] | None = None
     """With the `trace` option: every slide, jump and barrier step."""
-    _data: ProblemData | None = None  # `None` in a solution loaded from a file
+    _data: ProblemData | None = None  # after the repairs; `None` in a solution loaded from a file
+    _integer: bool = False  # the claim is about the model with its integers, and has no duals
     _basis: NDArray[np.int8] | None = None
 
     def __getstate__(self) -> dict[str, Any]:

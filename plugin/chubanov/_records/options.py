@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, fields
+from decimal import Decimal
 from difflib import get_close_matches
-from numbers import Real
+from fractions import Fraction
+from numbers import Rational, Real
 from typing import Any
 
 from chubanov._records.errors import OptionError
@@ -14,11 +17,15 @@ CHOICES = {
     "arithmetic": ("auto", "exact"),
     "method": ("slide-and-jump", "equidistant", "edges"),
     "subsolver": ("chubanov", "recurrent-simplex", "recurrent-perceptron", "newton", "kaczmarz"),
+    "jump": ("short", "full"),
+    "form": ("auto", "fold", "primal"),
     "floats": ("auto", "decimal", "binary", "snap"),
     "write_back": ("fraction", "float"),
 }
 SWITCHES = ("relax_integers", "trace")
+AMOUNTS = ("relative_gap", "absolute_gap", "repair")  # exact numbers, zero or more
 
+_LARGEST_EXPONENT = 10_000  # of an amount given as text
 _SWITCH_WORDS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -28,10 +35,15 @@ class Options:
     arithmetic: str = "auto"  # `exact` walks in rationals from the first step
     method: str = "slide-and-jump"  # the walk
     subsolver: str = "chubanov"  # what finds each jump
+    jump: str = "short"  # `short` releases a few tight rows; `full` all of them, as in the papers
+    form: str = "auto"  # what the walk runs on: the primal-dual fold, or the program itself
     floats: str = "auto"  # how a Python float is read
     write_back: str = "fraction"  # the type of the numbers stored in a Pyomo or PuLP model
     time_limit: float | None = None  # seconds
-    relax_integers: bool = False  # treat integer variables as continuous instead of refusing them
+    relax_integers: bool = False  # treat integer variables as continuous
+    relative_gap: Fraction = Fraction(0)  # an integer search stops once the bound is within this share of the objective
+    absolute_gap: Fraction = Fraction(0)  # or within this distance of it
+    repair: Fraction | None = None  # the share of max(1, its size) by which a limit may move to cure infeasibility
     trace: bool = False  # record every slide, jump and barrier step
 
     @staticmethod
@@ -50,12 +62,28 @@ def _checked(name: str, value: object) -> Any:
         if str(value).lower() not in _SWITCH_WORDS:
             raise OptionError(f"option {name!r} must be True or False, not {value!r}")
         return _SWITCH_WORDS[str(value).lower()]
+    if name in AMOUNTS:
+        return getattr(Options, name) if value is None else _amount(name, value)
     if name == "time_limit":
         return _seconds(value)
     known = [field.name for field in fields(Options)]
     close = get_close_matches(str(name), known, n=1)
     hint = f"did you mean {close[0]!r}?" if close else f"the options are {', '.join(known)}"
     raise OptionError(f"unknown option {name!r}; {hint}")
+
+
+def _amount(name: str, value: object) -> Fraction:
+    """A float stands for its shortest decimal, so that 1e-9 is 1/10^9."""
+    amount = None
+    if isinstance(value, Real | Decimal | str) and not isinstance(value, bool):
+        with suppress(ValueError, ArithmeticError):
+            if isinstance(value, Rational):
+                amount = Fraction(int(value.numerator), int(value.denominator))
+            elif "/" in (text := str(value)) or abs(Decimal(text).adjusted()) <= _LARGEST_EXPONENT:
+                amount = Fraction(text)
+    if amount is None or amount < 0:
+        raise OptionError(f"option {name!r} must be a finite number, zero or more, such as 1e-9, not {value!r}")
+    return amount
 
 
 def _seconds(value: object) -> float | None:

@@ -34,9 +34,11 @@ def to_answer(outcome: Outcome, model: Translation, stats: Stats) -> Answer:
     prices = -outcome.reduced_costs if data.maximise else outcome.reduced_costs
     terms = zip(data.cost, outcome.values.entries.tolist(), strict=False)
     total = sum((cost * value for cost, value in terms if cost and value), ZERO)
+    objective = to_fraction(total / outcome.values.denominator + data.constant)
     return Answer(
         status=Status.OPTIMAL,
-        objective=to_fraction(total / outcome.values.denominator + data.constant),
+        objective=objective,
+        bound=objective,
         reduced_costs=by_variable(prices),
         duals=by_constraint(prices.part(slice(count, None))),
         **parts,

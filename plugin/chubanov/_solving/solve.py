@@ -56,7 +56,9 @@ def _solve_and_check(model: Translation, options: Options, previous: Answer | No
     rows, columns = data.matrix.shape
     sizes = {"constraint": rows, "variable": columns, "nonzero": len(data.matrix.values)}
     run.note("problem", ", ".join(counted(count, noun) for noun, count in sizes.items()))
-    settings = Settings(options.start, options.arithmetic == "exact", options.method, options.subsolver)
+    settings = Settings(
+        options.start, options.arithmetic == "exact", options.method, options.subsolver, options.jump, options.form
+    )
     try:
         outcome = driver.solve(data.program, settings, run, carried_basis(previous, data))
     except CoreTooLarge as error:
