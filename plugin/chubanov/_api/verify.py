@@ -5,7 +5,7 @@ import gmpy2
 from chubanov._api.solution import Solution
 from chubanov._api.solve import translate
 from chubanov._proof.check import check
-from chubanov._proof.claims import check_integers, check_no_other_claims
+from chubanov._proof.claims import check_no_other_claims, check_whole
 from chubanov._records.answer import Status
 from chubanov._records.errors import ProofError
 from chubanov._records.options import Options
@@ -28,4 +28,4 @@ def verify(model: object, solution: Solution, *, floats: str = "auto", relax_int
         check(data, solution)
         check_no_other_claims(solution)
         if not options.relax_integers and solution.status != Status.INFEASIBLE:
-            check_integers(data, solution)
+            check_whole(data, solution)

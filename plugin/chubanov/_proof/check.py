@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
-from chubanov._proof.exactness import are_exact
+from chubanov._proof.exactness import are_exact, check_exact_model
 from chubanov._records.answer import Answer, Status
 from chubanov._records.data import ProblemData
 from chubanov._records.errors import ProofError
@@ -44,10 +44,7 @@ class _Model(NamedTuple):
 
 def check(data: ProblemData, solution: Answer, tick: Callable[[], None] = lambda: None) -> None:
     """Raise `ProofError`, naming the first thing that fails, unless the solution proves its status."""
-    variables = _Side("variable", data.variables, data.lower, data.upper)
-    constraints = _Side("constraint", data.constraints, data.row_lower, data.row_upper)
-    model = _Model(data, variables, constraints, tick)
-    _check_exact(data, solution)
+    model = _exact_model(data, solution, tick)
     if solution.status == Status.OPTIMAL:
         _check_optimal(model, solution)
     elif solution.status == Status.INFEASIBLE:
@@ -58,22 +55,33 @@ def check(data: ProblemData, solution: Answer, tick: Callable[[], None] = lambda
         raise ProofError(f"the status is {solution.status}, which proves nothing")
 
 
-def _check_exact(data: ProblemData, solution: Answer) -> None:
-    limits = (limit for limit in (*data.lower, *data.upper, *data.row_lower, *data.row_upper) if limit is not None)
-    if not all(map(are_exact, (limits, data.cost, [data.constant], data.matrix.values.tolist()))):
-        raise ProofError("the model holds a number that is not an exact rational")
+def check_point(data: ProblemData, solution: Answer) -> None:
+    """Raise `ProofError` unless the values are feasible, and the objective and any slacks are theirs."""
+    model = _exact_model(data, solution, lambda: None)
+    _check_objective(data, solution, _check_point(model, solution)[0])
+
+
+def _exact_model(data: ProblemData, solution: Answer, tick: Callable[[], None]) -> _Model:
+    check_exact_model(data)
     if solution.objective is not None and not are_exact([solution.objective]):
         raise ProofError(f"the objective is {solution.objective!r}, which is not an exact rational")
+    variables = _Side("variable", data.variables, data.lower, data.upper)
+    constraints = _Side("constraint", data.constraints, data.row_lower, data.row_upper)
+    return _Model(data, variables, constraints, tick)
+
+
+def _check_objective(data: ProblemData, solution: Answer, point: _Exact) -> None:
+    reached = _dot(data.cost, point.entries) / point.denominator + data.constant
+    if solution.objective is None or mpq(solution.objective) != reached:
+        claimed = "missing" if solution.objective is None else short_text(solution.objective)
+        raise ProofError(f"the objective is {claimed}, but the values give {short_text(reached)}")
 
 
 def _check_optimal(model: _Model, solution: Answer) -> None:
     """A feasible point, and multipliers that lean only on the limits that it touches."""
     data, variables, constraints, _ = model
     point, activities = _check_point(model, solution)
-    reached = _dot(data.cost, point.entries) / point.denominator + data.constant
-    if solution.objective is None or mpq(solution.objective) != reached:
-        claimed = "missing" if solution.objective is None else short_text(solution.objective)
-        raise ProofError(f"the objective is {claimed}, but the values give {short_text(reached)}")
+    _check_objective(data, solution, point)
     duals = _in_order(solution.duals, constraints, "dual")
     paid = _combine_rows(model, duals).entries
     reduced = _Exact(

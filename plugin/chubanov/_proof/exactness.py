@@ -5,9 +5,18 @@ from fractions import Fraction
 
 from gmpy2 import mpq, mpz
 
+from chubanov._records.data import ProblemData
+from chubanov._records.errors import ProofError
+
 _EXACT_TYPES = (mpq, mpz, int, Fraction)
 
 
 def are_exact(numbers: Iterable[object]) -> bool:
     """Whether all are rationals of unlimited length. NumPy's integers overflow, so they are not."""
     return all(issubclass(kind, _EXACT_TYPES) for kind in set(map(type, numbers)))
+
+
+def check_exact_model(data: ProblemData) -> None:
+    limits = (limit for limit in (*data.lower, *data.upper, *data.row_lower, *data.row_upper) if limit is not None)
+    if not all(map(are_exact, (limits, data.cost, [data.constant], data.matrix.values.tolist()))):
+        raise ProofError("the model holds a number that is not an exact rational")

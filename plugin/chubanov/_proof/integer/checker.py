@@ -1,0 +1,305 @@
+"""Following a proof step by step against the user's own model. It shares no code with the search, and never rounds."""
+
+from operator import mul
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from chubanov._proof.exactness import check_exact_model
+from chubanov._proof.integer import entries
+from chubanov._proof.integer.box import Changes, ceiling, model_bounds
+from chubanov._proof.integer.digits import DigitMatrix, MirroredBox
+from chubanov._proof.integer.rows import Row, cut_row, model_rows, objective_grid, split_row
+from chubanov._proof.integer.store import Store
+from chubanov._proof.integer.sums import Least, Sum, add_up, least
+from chubanov._records.data import ProblemData
+from chubanov._records.errors import ProofError
+from chubanov._records.text import short_text
+from chubanov_engine.numbers.proof_steps import (
+    Branch,
+    Cut,
+    Forget,
+    Implied,
+    Incumbent,
+    Leaf,
+    ProofStep,
+    Propagate,
+    Side,
+    Tighten,
+)
+from chubanov_engine.numbers.rationals import Rational
+
+# A sum by digits takes as long as one of this many terms does term by term, plus a share of the columns and entries.
+_DIGITS_OVERHEAD = 300
+_DIGITS_SHARE = 25
+
+
+class _Node(NamedTuple):
+    box: Changes[Rational] | None
+    is_empty: bool  # two of its limits cross, so that any claim about it holds
+
+
+class Checker:
+    """`follow` raises `ProofError` at the first step that does not hold. Objectives are minimised, with no constant."""
+
+    def __init__(self, data: ProblemData, *, keep: bool = True) -> None:
+        check_exact_model(data)
+        self.data = data
+        self.steps = Store() if keep else None
+        self.best: Rational | None = None  # the least objective of the incumbents
+        self._weakest_leaf: Rational | None = None
+        self._width = len(data.variables)
+        self._constraints = model_rows(data)
+        self._cost = self._constraints.pop()
+        self._grid = objective_grid(data)
+        self._rows = dict(enumerate([*self._constraints, self._cost]))  # the cost's upper limit is the cutoff
+        self._last_row = len(self._constraints)
+        self._nonzeros = len(data.matrix.values)
+        self._by_digits: DigitMatrix | None = None
+        self._terms_since_change = 0
+        self._count = 0
+        bounds = model_bounds(data)
+        for column in data.integers:
+            for literal in (2 * column, 2 * column + 1):
+                bounds[literal] = None if bounds[literal] is None else ceiling(bounds[literal])
+        self._box = MirroredBox(bounds)
+        pairs = [*zip(bounds[::2], bounds[1::2], strict=True)]
+        pairs += [(row.lower, -row.upper) for row in self._constraints if row.upper is not None]
+        self._open = {0: _Node(None, any(_cross(*pair) for pair in pairs))}
+
+    @property
+    def open_nodes(self) -> int:
+        return len(self._open)
+
+    @property
+    def bound(self) -> Rational | None:
+        """Once no node is open, no feasible point has a lower objective. With `None`, there is no feasible point."""
+        return min((each for each in (self.best, self._weakest_leaf) if each is not None), default=None)
+
+    def follow(self, step: ProofStep) -> None:
+        self._count += 1
+        try:
+            match step:
+                case Branch():
+                    self._branch(step)
+                case Leaf():
+                    self._leaf(step)
+                case Propagate():
+                    self._open[step.node] = self._propagated(self._node(step.node), step.rounds)
+                case Tighten():
+                    self._tighten(step)
+                case Cut():
+                    self._cut(step)
+                case Incumbent():
+                    self._incumbent(step)
+                case Forget():
+                    self._forget(step)
+                case _:
+                    raise ProofError("there is no such kind of step")
+        except ProofError as error:
+            raise ProofError(f"step {self._count} of the proof ({type(step).__name__}) fails: {error}") from None
+        if self.steps is not None:
+            self.steps.append(step)
+
+    def _incumbent(self, step: Incumbent) -> None:
+        data, point = self.data, entries.rationals(step.values, self._width)
+        for column, (value, lower, upper) in enumerate(zip(point, data.lower, data.upper, strict=True)):
+            if not _is_within(value, lower, upper) or (value.denominator != 1 and column in data.integers):
+                raise ProofError(f"variable {data.variables[column]!r} cannot be {short_text(value)}")
+        for name, row in zip(data.constraints, self._constraints, strict=True):
+            if not _is_within(_activity(row, point), row.lower, row.upper):
+                raise ProofError(f"its point violates constraint {name!r}")
+        objective = mpq(_activity(self._cost, point)) / self._cost.scale
+        if self.best is None or objective < self.best:
+            self.best = objective
+            self._cost.upper = self._cost.scaled(objective - self._grid)
+
+    def _branch(self, step: Branch) -> None:
+        node, column, floor = self._node(step.node), entries.integer(step.column), entries.integer(step.floor)
+        self._check_integer([column])
+        if step.down == step.up or step.down in self._open or step.up in self._open:
+            raise ProofError("it opens a node that is open already")
+        del self._open[step.node]
+        self._open[step.down] = self._narrowed(node, {2 * column + 1: -floor})
+        self._open[step.up] = self._narrowed(node, {2 * column: floor + 1})
+
+    def _leaf(self, step: Leaf) -> None:
+        node, claim = self._node(step.node), None if step.bound is None else entries.rational(step.bound)
+        if not node.is_empty:
+            if claim is None:
+                self._check_empty(add_up(self._rows, step.multipliers))
+            else:
+                proved = self._lower_limit(add_up(self._rows, step.multipliers, self._cost))
+                _check_reaches(ceiling(proved / self._grid) * self._grid if self._grid else proved, claim)
+        if claim is not None and (self._weakest_leaf is None or claim < self._weakest_leaf):
+            self._weakest_leaf = mpq(claim)
+        del self._open[step.node]
+
+    def _tighten(self, step: Tighten) -> None:
+        """The sum says that value + |d| (literal - its bound) <= 0 for each literal that the residual d leans on."""
+        node, bounds = self._node(step.node), self._box.bounds
+        if node.is_empty:
+            return
+        claims, accepted = entries.new_bounds(step, self._width), {}
+        value, unbounded, residual = self._least(add_up(self._rows, step.multipliers))
+        for (literal, bound), entry in zip(claims, residual([literal // 2 for literal, _ in claims]), strict=True):
+            if bounds[literal] is None or bound > bounds[literal]:
+                size = entry if literal % 2 else -entry
+                if size <= 0 or (unbounded and unbounded != [literal // 2]):
+                    raise self._unfounded(literal, bound)
+                self._check_bound(literal, bound, size, size * (bounds[literal ^ 1] or 0) - value)
+                accepted[literal] = bound
+        self._open[step.node] = self._narrowed(node, accepted)
+
+    def _propagated(self, node: _Node, rounds: tuple[Implied, ...]) -> _Node:
+        for each in rounds:
+            if not node.is_empty:
+                self._box.move_to(node.box)
+                node = self._narrowed(node, self._implied(each))
+        self._box.move_to(node.box)
+        return node
+
+    def _implied(self, step: Implied) -> dict[int, Rational]:
+        bounds, claims, accepted = self._box.bounds, entries.new_bounds(step, self._width), {}
+        spares: dict[tuple[int, bool], tuple[Rational, int]] = {}
+        for number, (literal, bound) in zip(entries.integers(step.rows, len(claims)), claims, strict=True):
+            if bounds[literal] is None or bound > bounds[literal]:
+                row = self._rows.get(number)
+                if row is None or not (coefficient := row.by_column.get(literal // 2)):
+                    raise self._unfounded(literal, bound)
+                side = number, (coefficient > 0) == literal % 2
+                if side not in spares:
+                    spares[side] = _spare(row, side[1], bounds)
+                (spare, missing), size, own = spares[side], abs(coefficient), bounds[literal ^ 1]
+                if missing > (own is None):
+                    raise self._unfounded(literal, bound)
+                self._check_bound(literal, bound, size, spare + size * own if own else spare)
+                accepted[literal] = bound
+        return accepted
+
+    def _cut(self, step: Cut) -> None:
+        node, number = self._node(step.node), entries.integer(step.row)
+        if len(self._open) > 1:
+            raise ProofError("other nodes are open, for which the cut is not proved")
+        if number <= self._last_row:
+            raise ProofError(f"the number {number} is not above that of every earlier row")
+        cut, split = cut_row(step, self._width), split_row(step, self._width)
+        self._check_integer(split.columns)
+        for side, is_down in ((step.down, True), (step.up, False)):
+            self._check_side(node, cut, split, side, is_down)
+        self._rows[number], self._last_row = cut, number
+        self._rows_changed(len(cut.columns))
+
+    def _check_side(self, node: _Node, cut: Row, split: Row, side: Side, is_down: bool) -> None:
+        assert split.lower is not None and split.upper is not None and cut.lower is not None
+        if (weight := entries.rational(side.weight)) < 0:
+            raise ProofError("the weight of a side of its split is negative")
+        self._box.move_to(node.box)
+        if split.coefficients == [1]:
+            node = self._narrowed(node, {2 * split.columns[0] + is_down: -split.upper if is_down else split.lower})
+        if self._propagated(node, side.rounds).is_empty:
+            return
+        total = add_up(
+            self._rows, side.multipliers, None if side.empty else cut, (split, -weight if is_down else weight)
+        )
+        if side.empty:
+            self._check_empty(total)
+        else:
+            _check_reaches(self._lower_limit(total), mpq(cut.lower) / cut.scale)
+
+    def _forget(self, step: Forget) -> None:
+        for number in entries.integers(step.rows, step.rows.size):
+            if number <= len(self._constraints) or number not in self._rows:
+                raise ProofError(f"row {number} is not a cut")
+            self._rows_changed(-len(self._rows.pop(number).columns))
+
+    def _node(self, number: int) -> _Node:
+        """An open node, with the box moved to it."""
+        if (node := self._open.get(number)) is None:
+            raise ProofError(f"node {number} is not open")
+        self._box.move_to(node.box)
+        return node
+
+    def _narrowed(self, node: _Node, proved: dict[int, Rational]) -> _Node:
+        """The box must be at `node`, and stays there."""
+        bounds = self._box.bounds
+        new = {
+            literal: bound for literal, bound in proved.items() if bounds[literal] is None or bound > bounds[literal]
+        }
+        if node.is_empty or not new:
+            return node
+        crossed = any(_cross(bound, new.get(literal ^ 1, bounds[literal ^ 1])) for literal, bound in new.items())
+        return _Node(Changes(node.box, tuple(new), tuple(new.values())), crossed)
+
+    def _check_bound(self, literal: int, bound: Rational, size: Rational, room: Rational) -> None:
+        """That literal >= bound follows from size * -literal <= room."""
+        if literal // 2 in self.data.integers:
+            follows = bound.denominator == 1 and room < size * (1 - bound)
+        else:
+            follows = room <= size * -bound
+        if not follows:
+            raise self._unfounded(literal, bound)
+
+    def _check_integer(self, columns: list[int]) -> None:
+        if not self.data.integers.issuperset(columns):
+            raise ProofError("it splits on a variable that is not integer")
+
+    def _check_empty(self, total: Sum) -> None:
+        if self._lower_limit(total) <= 0:
+            raise ProofError("its multipliers show no contradiction")
+
+    def _lower_limit(self, total: Sum) -> Rational:
+        """What the sum's target is at least, within the box."""
+        value, unbounded, _ = self._least(total)
+        if unbounded:
+            raise ProofError(f"it relies on a bound that variable {self.data.variables[unbounded[0]]!r} does not have")
+        return mpq(value) / total.unit
+
+    def _least(self, total: Sum) -> Least:
+        terms = sum([len(row.columns) for row in total.rows])
+        if terms > _DIGITS_OVERHEAD + (4 * self._width + self._nonzeros) // _DIGITS_SHARE:
+            # The matrix is built once the sums since the rows last changed have cost as much as building it will.
+            self._terms_since_change += terms
+            if self._by_digits is None and self._terms_since_change > 3 * self._nonzeros + 10 * _DIGITS_OVERHEAD:
+                self._by_digits = DigitMatrix(self._rows.values(), self._width)
+            if self._by_digits and (found := self._by_digits.least(total, self._box)):
+                return found
+        return least(total, self._box.bounds)
+
+    def _rows_changed(self, new_nonzeros: int) -> None:
+        self._nonzeros += new_nonzeros
+        self._by_digits, self._terms_since_change = None, 0
+
+    def _unfounded(self, literal: int, bound: Rational) -> ProofError:
+        claim = f"at most {short_text(-bound)}" if literal % 2 else f"at least {short_text(bound)}"
+        return ProofError(f"it does not follow that variable {self.data.variables[literal // 2]!r} is {claim}")
+
+
+def _spare(row: Row, is_upper: bool, bounds: list[Rational | None]) -> tuple[Rational, int]:
+    """The room that one side of a row has left with each literal at its bound, and how many literals have none."""
+    if (limit := row.upper if is_upper else row.lower) is None:
+        raise ProofError("it relies on a limit that its row does not have")
+    (_, sizes, pick), room = (row.below_upper, limit) if is_upper else (row.above_lower, -limit)
+    ends = pick(bounds)
+    try:
+        return room - sum(map(mul, sizes, ends)), 0
+    except TypeError:
+        return room - sum(size * end for size, end in zip(sizes, ends, strict=True) if end), ends.count(None)
+
+
+def _check_reaches(proved: Rational, claim: Rational) -> None:
+    if proved < claim:
+        raise ProofError(f"its multipliers prove {short_text(proved)}, not {short_text(claim)}")
+
+
+def _cross(bound: Rational | None, opposite: Rational | None) -> bool:
+    """Whether the bounds of a literal and of its negative leave no room."""
+    return bound is not None and opposite is not None and bound + opposite > 0
+
+
+def _is_within(value: Rational, lower: Rational | None, upper: Rational | None) -> bool:
+    return (lower is None or value >= lower) and (upper is None or value <= upper)
+
+
+def _activity(row: Row, point: list[Rational]) -> Rational:
+    return sum(map(mul, row.coefficients, map(point.__getitem__, row.columns)))

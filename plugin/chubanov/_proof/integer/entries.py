@@ -1,0 +1,68 @@
+"""The numbers of a step, as the checker computes with them: Python's integers where they are whole, else `mpq`."""
+
+import operator
+from math import isfinite
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from chubanov._proof.exactness import are_exact
+from chubanov._records.errors import ProofError
+from chubanov_engine.numbers.proof_steps import Implied, Tighten
+from chubanov_engine.numbers.rationals import Array, Integer, Rational
+
+
+def plain(number: Rational) -> Rational:
+    return int(number) if number.denominator == 1 else number
+
+
+def rational(number: object) -> Rational:
+    if not are_exact([number]):
+        raise ProofError(f"{number!r} is not an exact rational")
+    return plain(mpq(number))
+
+
+def integer(number: Any) -> Integer:
+    try:
+        return operator.index(number)
+    except TypeError:
+        raise ProofError(f"{number!r} is not an integer") from None
+
+
+def rationals(numbers: Array, count: int) -> list[Rational]:
+    """A finite double stands for its exact value."""
+    listed = _listed(numbers, count)
+    if numbers.dtype.kind in "iu":
+        return listed
+    if numbers.dtype == np.float64 and all(map(isfinite, listed)):
+        return [int(number) if number.is_integer() else mpq(number) for number in listed]
+    if not are_exact(listed):
+        raise ProofError("it holds a number that is not an exact rational")
+    return [plain(mpq(number)) for number in listed]
+
+
+def integers(numbers: Array, count: int) -> list[Integer]:
+    listed = _listed(numbers, count)
+    return listed if numbers.dtype.kind in "iu" else list(map(integer, listed))
+
+
+def columns(numbers: Array, width: int) -> list[int]:
+    listed = integers(numbers, numbers.size)
+    if listed and not 0 <= min(listed) <= max(listed) < width:
+        raise ProofError("it names a variable that the model does not have")
+    return listed
+
+
+def new_bounds(step: Tighten | Implied, width: int) -> list[tuple[int, Rational]]:
+    """Each literal with the lower bound that is claimed for it."""
+    where = columns(step.columns, width)
+    claims = zip(where, _listed(step.upper, len(where)), rationals(step.values, len(where)), strict=True)
+    return [(2 * column + 1, -value) if upper else (2 * column, value) for column, upper, value in claims]
+
+
+def _listed(numbers: Array, count: int) -> list[Any]:
+    if numbers.shape != (count,):
+        raise ProofError("its arrays differ in length")
+    listed: list[Any] = numbers.tolist()
+    return listed

@@ -1,0 +1,65 @@
+"""Whether a followed proof bears out what an answer about an integer program says."""
+
+from collections.abc import Iterable
+
+from gmpy2 import mpq
+
+from chubanov._proof.check import check, check_point
+from chubanov._proof.claims import check_no_other_claims, check_whole
+from chubanov._proof.exactness import are_exact
+from chubanov._proof.integer.checker import Checker
+from chubanov._records.answer import Answer, Status
+from chubanov._records.data import ProblemData
+from chubanov._records.errors import ProofError
+from chubanov._records.text import short_text
+from chubanov_engine.numbers.proof_steps import ProofStep
+from chubanov_engine.numbers.rationals import Rational
+
+
+def confirm(checker: Checker, answer: Answer) -> Iterable[ProofStep] | None:
+    """Raise `ProofError` unless all that the answer says holds. Return the checker's steps, if it rests on them."""
+    data = checker.data
+    check_evidence(data, answer)
+    if not needs_proof(answer):
+        return None
+    if checker.open_nodes:
+        raise ProofError(f"the proof leaves {checker.open_nodes} of its nodes open")
+    if checker.best is not None and (answer.objective is None or minimised(data, answer.objective) > checker.best):
+        raise ProofError("the proof has a better point than the solution")
+    check_bound(data, answer, checker.bound)
+    return checker.steps
+
+
+def needs_proof(answer: Answer) -> bool:
+    """Whether an answer about an integer program claims more than its own point and ray can show."""
+    return answer.status in (Status.OPTIMAL, Status.INFEASIBLE) or answer.bound is not None
+
+
+def check_evidence(data: ProblemData, answer: Answer) -> None:
+    """All but the bound and the infeasibility."""
+    check_no_other_claims(answer)
+    if answer.status == Status.UNBOUNDED:
+        check(data, answer)
+        check_whole(data, answer)
+    elif answer.status == Status.OPTIMAL or answer.values or answer.slacks or answer.objective is not None:
+        check_point(data, answer)
+        check_whole(data, answer)
+    if answer.bound is not None and not are_exact([answer.bound]):
+        raise ProofError(f"the bound is {answer.bound!r}, which is not an exact rational")
+
+
+def check_bound(data: ProblemData, answer: Answer, proved: Rational | None) -> None:
+    """`proved` is a lower bound on the minimised objective, or `None` if there is proved to be no feasible point."""
+    if proved is None:
+        return
+    shown = (-proved if data.maximise else proved) + data.constant
+    if answer.status == Status.INFEASIBLE:
+        raise ProofError(f"the proof shows only the bound {short_text(shown)}, not that the model is infeasible")
+    claim = answer.objective if answer.status == Status.OPTIMAL else answer.bound
+    if claim is not None and minimised(data, claim) > proved:
+        raise ProofError(f"the proof shows only the bound {short_text(shown)}, not {short_text(claim)}")
+
+
+def minimised(data: ProblemData, objective: Rational) -> Rational:
+    """A value of the user's objective as one of the proof's, which is minimised and has no constant."""
+    return data.constant - mpq(objective) if data.maximise else mpq(objective) - data.constant
