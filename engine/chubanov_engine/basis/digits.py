@@ -7,6 +7,7 @@ overflows cancel. Longer rows get further limbs, short enough not to overflow.
 
 import math
 from collections.abc import Callable, Iterator
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,8 @@ _WIDEST_STEP_WITH_LIMBS = 38
 _NARROWEST_STEP = 6
 _DIGIT_SLACK = 5  # a digit may exceed the base by this many bits, making up for the error of the one before
 
+_NUMERATOR, _DENOMINATOR = attrgetter("numerator"), attrgetter("denominator")
+
 
 class Unliftable(Exception):
     """Floating point yields no digits for this matrix, which may be singular; or its numbers are too long."""
@@ -34,10 +37,7 @@ class IntegerSystem:
     def __init__(self, matrix: SparseMatrix, float_solve: Callable[[Floats], Floats]) -> None:
         self._float_solve, size = float_solve, matrix.shape[0]
         self.step = _safe_step(matrix, float_solve)
-        denominators: list[set[Integer]] = [set() for _ in range(size)]
-        for row, value in zip(matrix.rows.tolist(), matrix.values.tolist(), strict=True):
-            denominators[row].add(value.denominator)
-        multipliers = objects(lcm(*each) for each in denominators)
+        multipliers, entries = whole_rows(matrix)
         norms = np.bincount(matrix.rows, abs(matrix.float_values), minlength=size)
         bits = np.array([each.bit_length() for each in multipliers]) + np.frexp(norms)[1]
         if bits.max() > _LONGEST_ROW:
@@ -51,10 +51,11 @@ class IntegerSystem:
             self.step, self._limb_bits = self.step + self._limb_bits - 8, 8
         self._low_limbs = 0 if bits.max() <= _TOP_BITS else -((_TOP_BITS - int(bits.max())) // self._limb_bits)
         low_bits = self._low_limbs * self._limb_bits
-        self.multipliers = multipliers << (_TOP_BITS + low_bits - bits).astype(object)
+        shifts = (_TOP_BITS + low_bits - bits).astype(object)
+        self.multipliers = multipliers << shifts
         self._units = np.array([float(mpq(1 << low_bits, each)) for each in self.multipliers])
         self._matrix = matrix
-        self._entries = objects(map(mpz, matrix.values * self.multipliers[matrix.rows]))
+        self._entries = entries << shifts[matrix.rows]
         self._limbs = self._split()
 
     def take_smaller_steps(self) -> None:
@@ -106,6 +107,23 @@ class IntegerSystem:
         stacked = csr_array((entries, (rows, np.tile(matrix.columns, count))), shape=(count * size, size))
         stacked.eliminate_zeros()
         return stacked
+
+
+def whole_rows(matrix: SparseMatrix) -> tuple[Array, Array]:
+    """The least multiplier that makes each row whole, and the entries of the matrix with its rows so multiplied."""
+    denominators = objects(map(_DENOMINATOR, matrix.values))
+    multipliers = np.full(matrix.shape[0], mpz(1), dtype=object)
+    order = np.argsort(matrix.rows, kind="stable")
+    ordered, start = denominators[order].tolist(), 0
+    for row, end in enumerate(np.cumsum(np.bincount(matrix.rows)).tolist()):
+        multipliers[row], start = lcm(*ordered[start:end]), end
+    return multipliers, objects(map(_NUMERATOR, matrix.values)) * (multipliers[matrix.rows] // denominators)
+
+
+def whole_vector(numbers: Array) -> tuple[Array, Integer]:
+    """Numerators, and their common denominator."""
+    scale = lcm(*set(map(_DENOMINATOR, numbers)))
+    return objects(scale // number.denominator * number.numerator for number in numbers), scale
 
 
 def _safe_step(matrix: SparseMatrix, float_solve: Callable[[Floats], Floats]) -> int:

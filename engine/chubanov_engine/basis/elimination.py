@@ -29,7 +29,7 @@ class Elimination:
 
     def __init__(self, matrix: SparseMatrix, run: Run, budget: float = math.inf) -> None:
         self._shape, self._run = matrix.shape, run
-        self._budget, self._spent = budget, 0.0
+        self.budget, self._spent = budget, 0.0
         self._ahead = 0  # the operations that a solve still has to make
         rows: list[dict[int, Rational]] = [{} for _ in range(matrix.shape[0])]
         columns: list[set[int]] = [set() for _ in range(matrix.shape[1])]
@@ -48,6 +48,8 @@ class Elimination:
                     heapq.heappush(queue, (len(columns[changed]), changed))
                 if step.multiples:
                     self._spend(len(step.multiples) * (len(step.rest) + 1), step.multiples[0][1])
+        self.pivot_rows, self.pivot_columns = [step.row for step in self.steps], [step.column for step in self.steps]
+        self.method = "elimination" if self.steps else "substitution"
         self._entries = sum(1 + len(step.rest) + len(step.multiples) for step in self.steps)
 
     def _eliminate(self, row: int, column: int, rows: list[dict[int, Rational]], columns: list[set[int]]) -> _Step:
@@ -118,6 +120,6 @@ class Elimination:
         cost = 1 + words + words * words / 64
         self._spent += operations * cost
         self._ahead = max(self._ahead - operations, 0)
-        if self._spent + self._ahead * cost / 2 > self._budget:  # numbers that have grown mostly stay long
+        if self._spent + self._ahead * cost / 2 > self.budget:  # numbers that have grown mostly stay long
             raise TooCostly
         self._run.tick()

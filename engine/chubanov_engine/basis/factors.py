@@ -1,9 +1,14 @@
 """Exact solves with a basis: its basic columns on its tight rows.
 
 Most of that block is triangular, and needs only substitution. What remains, the nucleus, goes to elimination while that
-stays cheap, and otherwise to lifting.
+stays cheap, and otherwise to lifting: p-adic if it is small or ill-conditioned, and otherwise from sparse
+floating-point factors.
 """
 
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +16,7 @@ import numpy as np
 from chubanov_engine.basis.digits import Unliftable
 from chubanov_engine.basis.elimination import Elimination, TooCostly
 from chubanov_engine.basis.lifting import Lifting
+from chubanov_engine.basis.padic import Padic
 from chubanov_engine.numbers.rationals import ZERO, Array, Indices, Rational, Vector, objects
 from chubanov_engine.numbers.run import Run
 from chubanov_engine.numbers.sparse import SparseMatrix
@@ -18,6 +24,11 @@ from chubanov_engine.numbers.sparse import SparseMatrix
 # About what lifting costs, in elimination's units; Netlib's times change little between half and twice these.
 _BUDGET_PER_ENTRY = 20
 _BUDGET_FLOOR = 8000
+_DENSE = 24  # rows from which elimination has no chance on a nucleus that is a third full
+_SMALL = 180  # rows up to which a dense inverse is quicker than sparse factors
+
+_Solver = Elimination | Lifting | Padic
+_Method = Callable[[SparseMatrix, Run], _Solver]
 
 
 class _Lines(NamedTuple):
@@ -59,17 +70,16 @@ class Factors:
         self._first = _peel(self._rows, self._columns, matrix, open_rows, open_columns)
         self._nucleus_rows, self._nucleus_columns = np.flatnonzero(open_rows), np.flatnonzero(open_columns)
         self._nucleus = matrix.block(self._nucleus_rows, self._nucleus_columns)
-        self._solver = self._choose_solver()
-        self.spare_rows = self.spare_columns = np.zeros(0, dtype=np.intp)
-        if isinstance(self._solver, Elimination):
-            self.spare_rows = np.delete(self._nucleus_rows, [step.row for step in self._solver.steps])
-            self.spare_columns = np.delete(self._nucleus_columns, [step.column for step in self._solver.steps])
+        self._untried = _methods(self._nucleus)
+        self._solver = self._next_solver()
+        self.spare_rows = np.delete(self._nucleus_rows, self._solver.pivot_rows)
+        self.spare_columns = np.delete(self._nucleus_columns, self._solver.pivot_columns)
+        if isinstance(self._solver, Elimination) and len(self.spare_rows) + len(self.spare_columns):
+            self._solver.budget = math.inf  # another method would leave other rows and columns spare
 
     @property
     def method(self) -> str:
-        if isinstance(self._solver, Lifting):
-            return "lifting"
-        return "elimination" if self._solver.steps else "substitution"
+        return self._solver.method
 
     def solve(self, targets: Array) -> Vector:
         """x with M x = targets."""
@@ -79,22 +89,11 @@ class Factors:
         """y with y M = targets."""
         return self._sweep(targets, self._last.transposed(), self._first.transposed(), transposed=True)
 
-    def _choose_solver(self) -> Elimination | Lifting:
-        nucleus = self._nucleus
-        if nucleus.shape[0] != nucleus.shape[1]:
-            return Elimination(nucleus, self._run)
-        if _is_sure_to_swell(nucleus):
-            return self._lifting()
-        try:
-            return Elimination(nucleus, self._run, _BUDGET_FLOOR + _BUDGET_PER_ENTRY * len(nucleus.values))
-        except TooCostly:
-            return self._lifting()
-
-    def _lifting(self) -> Elimination | Lifting:
-        try:
-            return Lifting(self._nucleus, self._run)
-        except Unliftable:
-            return Elimination(self._nucleus, self._run)
+    def _next_solver(self) -> _Solver:
+        while self._untried:
+            with suppress(TooCostly, Unliftable):
+                return self._untried.pop(0)(self._nucleus, self._run)
+        return Elimination(self._nucleus, self._run)
 
     def _sweep(self, targets: Array, first: _Pivots, last: _Pivots, transposed: bool) -> Vector:
         """Substitute up to the nucleus, solve it, and substitute on over its denominator."""
@@ -125,11 +124,23 @@ class Factors:
     def _solve_nucleus(self, targets: Array, transposed: bool) -> Vector:
         try:
             return self._solver.solve_transposed(targets) if transposed else self._solver.solve(targets)
-        except TooCostly:
-            self._solver = self._lifting()
-        except Unliftable:
-            self._solver = Elimination(self._nucleus, self._run)
+        except (TooCostly, Unliftable):
+            self._solver = self._next_solver()
         return self._solve_nucleus(targets, transposed)
+
+
+def _methods(nucleus: SparseMatrix) -> list[_Method]:
+    """Those that may give up, the likely quickest first."""
+    area, size, entries = math.prod(nucleus.shape), min(nucleus.shape), len(nucleus.values)
+    budget, inversion = _BUDGET_FLOOR + _BUDGET_PER_ENTRY * entries, area * (1 + size / 1000) / 8
+    methods: list[_Method] = []
+    if not (size >= _DENSE and 3 * entries >= area) and not _is_sure_to_swell(nucleus):
+        methods.append(partial(Elimination, budget=budget))
+    if size > _SMALL:
+        methods.append(Lifting)
+    if inversion > 2 * budget:
+        methods.append(partial(Elimination, budget=inversion))
+    return [*methods, Padic]
 
 
 def _is_sure_to_swell(nucleus: SparseMatrix) -> bool:

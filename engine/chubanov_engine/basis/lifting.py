@@ -7,9 +7,9 @@ Z. Wan, An algorithm to solve integer linear systems exactly using numerical met
 """
 
 import numpy as np
-from gmpy2 import lcm, mpq, mpz
+from gmpy2 import mpq, mpz
 
-from chubanov_engine.basis.digits import IntegerSystem, Unliftable, spell
+from chubanov_engine.basis.digits import IntegerSystem, Unliftable, spell, whole_vector
 from chubanov_engine.basis.reconstruction import CERTAINTY_BITS, denominator_of
 from chubanov_engine.numbers.rationals import Array, Integer, Vector, objects, zeros
 from chubanov_engine.numbers.run import Run
@@ -22,8 +22,10 @@ _GUARD_BITS = 128  # carried beyond a denominator's length
 class Lifting:
     """Raises `Unliftable`, here or in a solve, if floating point yields no digits."""
 
+    method = "lifting"
+
     def __init__(self, matrix: SparseMatrix, run: Run) -> None:
-        if not matrix.fits_doubles:
+        if matrix.shape[0] != matrix.shape[1] or not matrix.fits_doubles:
             raise Unliftable
         scales = 1 / np.maximum(abs(matrix.floats).sum(axis=1), 1e-300)
         try:
@@ -34,6 +36,7 @@ class Lifting:
         self._direct = IntegerSystem(matrix, lambda r: factors.solve(r * scales))
         self._transposed = IntegerSystem(matrix.transposed(), lambda r: factors.solve(r, "T") * scales)
         self._likely_factor = mpz(1)
+        self.pivot_rows = self.pivot_columns = np.arange(matrix.shape[0])
 
     def solve(self, targets: Array) -> Vector:
         return self._solve(self._direct, targets)
@@ -44,9 +47,7 @@ class Lifting:
     def _solve(self, system: IntegerSystem, targets: Array) -> Vector:
         if not targets.any():
             return Vector(zeros(len(targets)))
-        targets = targets * system.multipliers
-        scale = lcm(*{target.denominator for target in targets})
-        whole = objects(scale // target.denominator * target.numerator for target in targets)
+        whole, scale = whole_vector(targets * system.multipliers)
         while not (solution := self._lift(system, whole)):
             system.take_smaller_steps()
         numerators, denominator = solution
