@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 # Each registers itself.
 _ADAPTERS = {
     "pyomo.opt": "chubanov._frontends.pyomo.solver",
+    "pyomo.contrib.solver.common.factory": "chubanov._frontends.pyomo.contrib",
     "pulp": "chubanov._frontends.pulp.solver",
 }
 

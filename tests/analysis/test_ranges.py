@@ -153,7 +153,7 @@ def test_ranges_by_name(form):
         "stools": (None, Fraction(13, 7)),
     }
     assert solution.limit_ranges == {"wood": (Fraction(13, 4), 26), "time": (5, 40)}
-    assert {type(end) for end in solution.limit_ranges["time"]} == {Fraction}
+    assert all(isinstance(end, Fraction) for end in solution.limit_ranges["time"])
 
 
 def test_ranges_by_the_models_own_objects():

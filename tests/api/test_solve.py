@@ -87,10 +87,8 @@ def test_a_path_is_not_a_model():
         chubanov.solve("model.mps")
 
 
-def test_integers_are_refused_unless_relaxed():
+def test_integers_can_be_relaxed():
     problem = Problem(objective={"n": 1}, variables={"n": Variable(0.5, integer=True)})
-    with pytest.raises(chubanov.ModelError, match="variable 'n' is integer"):
-        chubanov.solve(problem)
     assert chubanov.solve(problem, relax_integers=True).objective == Fraction(1, 2)
 
 

@@ -96,7 +96,7 @@ def test_a_missing_entry_or_part_is_rejected(tmp_path, status, part, name):
 @pytest.mark.parametrize("model", ["optimal", "infeasible", "unbounded"])
 def test_a_solution_of_another_model_or_of_none_is_rejected(tmp_path, model):
     stored(model, tmp_path)
-    for status in set(chubanov.Status) - {model}:
+    for status in set(chubanov.Status) - {model, "gap_limit"}:
         assert_rejected(json.loads((STORED / f"{status}.v1.json").read_text()), tmp_path, ".")
 
 

@@ -9,6 +9,7 @@ from scipy import sparse
 
 import chubanov
 from chubanov import ModelError, OptionError, linprog
+from chubanov._records.fraction import Exact
 
 A, B, C = [[1, 2], [3, 1]], [4, 6], [-1, -1]
 X = [Fraction(8, 5), Fraction(6, 5)]
@@ -31,7 +32,7 @@ X = [Fraction(8, 5), Fraction(6, 5)]
 def test_every_kind_of_matrix(convert):
     result = linprog(C, convert(A), B)
     assert (result.status, result.success, result.fun, list(result.x)) == (0, True, Fraction(-14, 5), X)
-    assert {type(number) for number in (result.fun, *result.x, *result.slack, *result.lower.marginals)} == {Fraction}
+    assert {type(number) for number in (result.fun, *result.x, *result.slack, *result.lower.marginals)} == {Exact}
 
 
 def test_the_fields_are_scipy_s():
@@ -122,8 +123,7 @@ def test_scipy_s_settings_are_accepted(capsys):
         ({"A_eq": A, "b_eq": [1, math.inf]}, ModelError, r"b_eq\[1\] holds inf"),
         ({"bounds": [(0, 1)] * 3}, ModelError, "bounds must be"),
         ({"bounds": [(0, 1), (0,)]}, ModelError, r"bounds\[0\]"),
-        ({"integrality": [0, 1]}, ModelError, "'x1' is integer"),
-        ({"integrality": [0, 2]}, ModelError, r"integrality\[1\] is 2"),
+        ({"integrality": [0, 2]}, ModelError, r"integrality\[1\] is 2, semi-continuous"),
         ({"method": "quickest"}, OptionError, "method"),
         ({"callback": print}, OptionError, "callback"),
         ({"options": {"time_limt": 1}}, OptionError, "did you mean 'time_limit'"),

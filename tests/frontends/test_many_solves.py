@@ -3,6 +3,7 @@ import multiprocessing
 import pickle
 import sys
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from dataclasses import replace
 from fractions import Fraction
 
 import gmpy2
@@ -11,11 +12,11 @@ import pytest
 
 import chubanov
 from chubanov import ModelError, OptionError, Problem, Solution, Variable
-from chubanov._solving import solve as _solve
+from chubanov_engine.lp import driver
 from models import FORMS, changed, in_pulp, in_pyomo, workshop
 from support import CASES, case_problem
 
-INTEGER = Problem(variables={"n": Variable(integer=True)})
+SPOILED = Problem._from_data(replace(Problem(variables=["x"])._data, upper=[1.5]))  # the check refuses a float
 ODD_CONTEXT = {
     "precision": 5,
     "round": gmpy2.RoundUp,
@@ -61,8 +62,8 @@ def test_a_sweep_in_a_loop(sweep):
 @pytest.mark.parametrize("make_pool", [lambda: ThreadPoolExecutor(4), process_pool], ids=["threads", "processes"])
 def test_a_sweep_on_a_pool(sweep, make_pool):
     with make_pool() as pool:
-        *solutions, failure = chubanov.solve_many([*sweep[0], INTEGER], executor=pool)
-    assert (list(map(numbers, solutions)), type(failure)) == (sweep[1], ModelError)
+        *solutions, failure = chubanov.solve_many([*sweep[0], SPOILED], executor=pool)
+    assert (list(map(numbers, solutions)), type(failure)) == (sweep[1], chubanov.ProofError)
     assert (solutions[0].conflict().gap, solutions[85].limit_ranges["time"]) == (Fraction(5, 8), (5, 40))
 
 
@@ -77,10 +78,10 @@ def test_a_sweep_on_dask(sweep):
         distributed.LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster,
         cluster.get_client() as client,
     ):
-        *solutions, failure = chubanov.solve_many([*sweep[0], INTEGER], executor=client.get_executor())
+        *solutions, failure = chubanov.solve_many([*sweep[0], SPOILED], executor=client.get_executor())
         with pytest.raises(OptionError, match=r"client\.get_executor\(\)"):
             chubanov.solve_many([], executor=client)
-    assert (list(map(numbers, solutions)), type(failure)) == (sweep[1], ModelError)
+    assert (list(map(numbers, solutions)), type(failure)) == (sweep[1], chubanov.ProofError)
 
 
 def test_models_of_every_kind_go_to_other_processes_and_keep_their_objects():
@@ -124,7 +125,7 @@ def test_the_order_survives_a_lost_worker_and_a_broken_pool():
 
 
 def test_an_interruption_stops_the_loop_and_keeps_what_is_finished(monkeypatch):
-    calls, solve = [], _solve.driver.solve
+    calls, solve = [], driver.solve
 
     def second_is_interrupted(*given):
         calls.append(given)
@@ -132,7 +133,7 @@ def test_an_interruption_stops_the_loop_and_keeps_what_is_finished(monkeypatch):
             raise KeyboardInterrupt
         return solve(*given)
 
-    monkeypatch.setattr(_solve.driver, "solve", second_is_interrupted)
+    monkeypatch.setattr(driver, "solve", second_is_interrupted)
     statuses = [solution.status for solution in chubanov.solve_many([workshop()] * 4)]
     assert (statuses, len(calls)) == (["optimal", "interrupted", "interrupted", "interrupted"], 2)
 
@@ -151,7 +152,7 @@ def test_an_interruption_cancels_what_waits_on_an_executor():
 
 
 def test_progress_is_on_request(capsys, monkeypatch):
-    problems = [INTEGER, *[Problem()] * 29]
+    problems = [SPOILED, *[Problem()] * 29]
     chubanov.solve_many(problems)
     assert capsys.readouterr() == ("", "")
     chubanov.solve_many(problems, progress=True)

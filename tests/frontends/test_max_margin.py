@@ -13,6 +13,7 @@ from sklearn.svm import SVC
 import chubanov
 from chubanov import ModelError, OptionError, ProofError, max_margin
 from chubanov._frontends import max_margin as _max_margin
+from chubanov._records.fraction import Exact
 from chubanov_engine.margin import solve
 from chubanov_engine.numbers.arithmetic import EXACT
 from chubanov_engine.numbers.run import Run
@@ -26,7 +27,7 @@ def assert_proved(result, points, labels, intercept=True):
     points = np.array([[Fraction(str(value)) for value in point] for point in points])
     signs = np.array([1 if label == 1 else -1 for label in labels], dtype=object)
     multipliers = np.array(result.multipliers)
-    assert all(type(each) is Fraction and each >= 0 for each in multipliers)
+    assert all(type(each) is Exact and each >= 0 for each in multipliers)
     assert result.support == tuple(np.flatnonzero(multipliers))
     assert len(result.support) <= points.shape[1] + intercept + (not result.separable)
     if result.separable:

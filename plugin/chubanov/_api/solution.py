@@ -30,7 +30,11 @@ class Solution(Answer):
         from chubanov._analysis.conflict import find_conflict
 
         data = self._model("a conflict", Status.INFEASIBLE)
-        assert self.farkas is not None
+        if self.farkas is None:
+            raise ChubanovError(
+                "a conflict needs an infeasible relaxation, and this model was proved infeasible only with its "
+                "integer variables whole; solve with relax_integers=True to see where fractions would do"
+            )
         return find_conflict(data, self.farkas.vector)
 
     @cached_property
@@ -59,6 +63,12 @@ class Solution(Answer):
 
         save(self, path)
 
+    def save_proof(self, path: str | os.PathLike[str]) -> None:
+        """Write the proof in the VIPR format, compressed if the name says so, whole or not at all."""
+        from chubanov._formats.vipr import save_proof
+
+        save_proof(self, path)
+
     @staticmethod
     def load(path: str | os.PathLike[str]) -> "Solution":
         """Read a saved solution. It is not checked; `chubanov.verify` does that."""
@@ -85,6 +95,11 @@ class Solution(Answer):
     def _ranging(self) -> "Ranging":
         from chubanov._analysis.ranges import Ranging
 
+        if self._integer:
+            raise ChubanovError(
+                "ranging needs an optimal basis, which an integer program does not have; "
+                "fix the integer variables at their values, or set relax_integers=True, and solve again"
+            )
         data = self._model("ranging", Status.OPTIMAL)
         assert self._basis is not None
         return Ranging(data, self._basis)

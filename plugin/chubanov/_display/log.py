@@ -5,11 +5,14 @@ import time
 from collections.abc import Callable, Mapping
 from typing import TextIO
 
+from chubanov._display.tables import NO_WHOLE_POINT, standing
 from chubanov._records.answer import Answer, Status
-from chubanov._records.text import decimal_text, exact_text
+from chubanov._records.repairs import Repairs
+from chubanov._records.text import brief_number, decimal_text, exact_text
 from chubanov_engine.numbers.run import Listener, Stats
 
 _QUIET_SECONDS = 0.5  # a solve shorter than this shows no progress
+_MOST_REPAIRS = 10
 _POINTERS = {
     Status.INFEASIBLE: "solution.conflict() tells which constraints and bounds are to blame",
     Status.UNBOUNDED: "solution.values is a feasible point, and solution.ray improves it without end",
@@ -51,15 +54,28 @@ class Log(Listener):
     def result(self, solution: Answer) -> None:
         if self._stream is None:
             return
-        if solution.objective is not None:
+        if solution.status == Status.OPTIMAL and solution.objective is not None:
             exact, rounded = exact_text(solution.objective), decimal_text(solution.objective)
             self.note("optimal", exact if exact == rounded else f"{exact}  (about {rounded})")
+        elif solution.objective is not None or solution.bound is not None:
+            self.note(solution.status, standing(solution))
+        elif solution.status == Status.INFEASIBLE and solution._integer:
+            self.note(solution.status, NO_WHOLE_POINT)
         else:
             self.note(solution.status, self.pointers.get(solution.status, "stopped before anything was proved"))
 
     @property
     def _elapsed(self) -> float:
         return time.perf_counter() - self._began
+
+
+def repair_lines(repairs: Repairs) -> list[str]:
+    lines = [
+        f"{kind} {name!r}: the {side} {'limit' if kind == 'constraint' else 'bound'} moves by {brief_number(amount)}"
+        for kind, name, side, amount in repairs.moves[:_MOST_REPAIRS]
+    ]
+    others = len(repairs) - len(lines)
+    return lines + [f"and {others} more, in solution.repairs"] * bool(others)
 
 
 def _counts(stats: Stats) -> str:

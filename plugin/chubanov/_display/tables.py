@@ -8,7 +8,10 @@ import numpy as np
 
 from chubanov._records.answer import Answer, Status
 from chubanov._records.named import NamedVector
-from chubanov._records.text import brief_number, printable
+from chubanov._records.text import brief_number, decimal_text, printable
+from chubanov_engine.numbers.run import counted
+
+NO_WHOLE_POINT = "no feasible point has whole values for the integer variables"
 
 _WIDEST_CELL = 40  # one longer name should not push every line to the right
 _MOST_ROWS = 20
@@ -31,9 +34,21 @@ def column_width(cells: Iterable[str]) -> int:
 
 
 def headline(solution: Answer) -> str:
-    if solution.objective is not None:
-        return f"{solution.status}, objective {brief_number(solution.objective)}"
-    return str(solution.status)
+    parts = [str(solution.status), standing(solution)]
+    if solution.repairs:
+        parts.append(f"after {counted(len(solution.repairs), 'repair')}")
+    return ", ".join(filter(None, parts))
+
+
+def standing(solution: Answer) -> str:
+    """The objective, and short of an optimum the bound and the gap between them, as far as there are any."""
+    objective, bound = solution.objective, solution.bound
+    parts = [] if objective is None else [f"objective {brief_number(objective)}"]
+    if bound is not None and solution.status != Status.OPTIMAL:
+        parts.append(f"bound {brief_number(bound)}")
+        if objective:
+            parts.append(f"gap {decimal_text(100 * abs((objective - bound) / objective), 3)}%")
+    return ", ".join(parts)
 
 
 def as_text(solution: Answer) -> str:
@@ -64,12 +79,20 @@ def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
 
 
 def _remark(solution: Answer) -> str:
-    if solution.status not in _REMARKS or (solution.status == Status.INFEASIBLE and solution._data is None):
+    if solution.status == Status.INFEASIBLE and solution._integer:
+        return f": {NO_WHOLE_POINT}"
+    if solution.status not in _REMARKS or standing(solution):
+        return ""
+    if solution.status == Status.INFEASIBLE and solution._data is None:
         return ""
     return f": {_REMARKS[solution.status]}"
 
 
 def _tables(solution: Answer) -> Iterator[_Table]:
+    if moves := solution.repairs.moves:
+        rows = [[printable(move.name), move.kind, move.side, brief_number(move.amount)] for move in moves[:_MOST_ROWS]]
+        footnote = f"... and {len(moves) - len(rows)} more" if len(moves) > len(rows) else ""
+        yield _Table(["repaired", "kind", "side", "move"], rows, footnote)
     for kind, columns in (
         ("variable", {"value": solution.values, "reduced cost": solution.reduced_costs, "ray": solution.ray}),
         ("constraint", {"dual": solution.duals, "slack": solution.slacks, "Farkas multiplier": solution.farkas}),

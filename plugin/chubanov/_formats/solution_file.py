@@ -1,6 +1,7 @@
 """The solution file: versioned JSON in which every quantity is a string. docs/certificates.md is its definition.
 
 Every version that was ever written must stay readable. A new key needs no new version, as unknown keys are passed over.
+A key that changes what the others claim does: version 2 is for integer programs and repaired models, and for them only.
 """
 
 import json
@@ -8,6 +9,7 @@ import math
 import os
 from contextlib import suppress
 from dataclasses import fields
+from fractions import Fraction
 from typing import Any
 
 from chubanov._formats.destination import write_text
@@ -16,12 +18,12 @@ from chubanov._formats.source import Source, quoted
 from chubanov._records.answer import Answer, Status
 from chubanov._records.errors import FormatError
 from chubanov._records.named import NamedVector
+from chubanov._records.repairs import Move, Repairs
 from chubanov._records.text import exact_text, to_fraction
 from chubanov_engine.numbers.rationals import Rational, Vector, objects
 from chubanov_engine.numbers.run import Stats
 
-FORMAT_VERSION = 1
-
+_VERSIONS = ("1", "2")
 _VECTORS = ("values", "duals", "reduced_costs", "slacks", "farkas", "ray")
 
 
@@ -36,14 +38,25 @@ def save(solution: Answer, path: str | os.PathLike[str]) -> None:
 def to_json(solution: Answer) -> str:
     stats = {field.name: str(getattr(solution.stats, field.name)) for field in fields(Stats) if field.name != "seconds"}
     seconds = {stage: f"{spent:.6f}" for stage, spent in solution.stats.seconds.items()}
-    document = {
-        "format_version": FORMAT_VERSION,
+    document: dict[str, Any] = {
+        "format_version": 1,
         "status": str(solution.status),
-        "objective": None if solution.objective is None else exact_text(solution.objective),
+        "objective": _text(solution.objective),
         **{key: _texts(getattr(solution, key)) for key in _VECTORS},
         "stats": {**stats, "seconds": seconds},
     }
+    if solution._integer or solution.repairs:
+        document |= {
+            "format_version": 2,
+            "integer": solution._integer,
+            "bound": _text(solution.bound),
+            "repairs": [move._asdict() | {"amount": _text(move.amount)} for move in solution.repairs.moves],
+        }
     return json.dumps(document, indent=2) + "\n"
+
+
+def _text(number: Fraction | None) -> str | None:
+    return None if number is None else exact_text(number)
 
 
 def _texts(named: NamedVector | None) -> dict[str, str] | None:
@@ -82,20 +95,43 @@ def _solution(document: object) -> Answer:
     if not isinstance(document, dict) or "format_version" not in document:
         raise Fault('this is not a solution file: it has no "format_version"')
     version, status = document["format_version"], document.get("status")
-    if version != str(FORMAT_VERSION):
+    if version not in _VERSIONS:
         raise Fault(
-            f'"format_version" is {quoted(str(version))}, and this release of chubanov reads version {FORMAT_VERSION}; '
+            f'"format_version" is {quoted(str(version))}, and this release of chubanov reads versions 1 and 2; '
             "a later version needs a later release"
         )
-    if status not in list(Status):
-        raise Fault(f'"status" must be one of {", ".join(Status)}, not {quoted(str(status))}')
-    objective = document.get("objective")
-    return Answer(
-        status=Status(status),
-        objective=None if objective is None else to_fraction(_number(objective, '"objective"')),
-        stats=_stats(document.get("stats")),
-        **{key: _vector(key, document[key]) for key in _VECTORS if document.get(key) is not None},  # type: ignore[arg-type]
-    )
+    statuses = [each for each in Status if version != "1" or each != Status.GAP_LIMIT]
+    if status not in statuses:
+        raise Fault(f'"status" must be one of {", ".join(statuses)}, not {quoted(str(status))}')
+    objective = _fraction(document, "objective")
+    parts: dict[str, Any] = {key: _vector(key, document[key]) for key in _VECTORS if document.get(key) is not None}
+    if version == "1":
+        parts["bound"] = objective if status == Status.OPTIMAL else None
+    elif isinstance(integer := document.get("integer"), bool):
+        parts |= {"_integer": integer, "bound": _fraction(document, "bound"), "repairs": _repairs(document)}
+    else:
+        raise Fault('"integer" must be true or false')
+    return Answer(status=Status(status), objective=objective, stats=_stats(document.get("stats")), **parts)
+
+
+def _fraction(document: dict[str, Any], key: str) -> Fraction | None:
+    return None if document.get(key) is None else to_fraction(_number(document[key], f'"{key}"'))
+
+
+def _repairs(document: dict[str, Any]) -> Repairs:
+    if not isinstance(entries := document.get("repairs"), list):
+        raise Fault('"repairs" must be a list')
+    moves: dict[tuple[Any, ...], Move] = {}
+    for count, entry in enumerate(entries, start=1):
+        kind, name, side, amount = map((entry if isinstance(entry, dict) else {}).get, Move._fields)
+        if kind not in ("constraint", "variable") or type(name) is not str or side not in ("lower", "upper"):
+            raise Fault(
+                f'repair {count} needs a "kind" (constraint or variable), a "name" and a "side" (lower or upper)'
+            )
+        if (kind, name, side) in moves:
+            raise Fault(f"the {side} limit of {kind} {quoted(name)} is repaired twice")
+        moves[kind, name, side] = Move(kind, name, side, to_fraction(_number(amount, f'"amount" of repair {count}')))
+    return Repairs(moves.values())
 
 
 def _vector(key: str, entries: object) -> NamedVector:

@@ -3,17 +3,39 @@
 import math
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
 from fractions import Fraction
-from typing import TextIO, cast
+from typing import TextIO, TypeVar, cast
 
 from gmpy2 import mpq
 
 from chubanov._display.log import Log
-from chubanov._records.errors import OptionError, warn
+from chubanov._records.data import Translation
+from chubanov._records.errors import ModelError, OptionError, warn
+from chubanov._records.numbers import NumberReader
+from chubanov._records.options import Options
 from chubanov._records.text import to_fraction
 from chubanov_engine.numbers.rationals import Rational, Vector
+
+T = TypeVar("T", bound=Translation)
+
+
+def starting_from(translation: T, values: Iterable[object], options: Options) -> T:
+    """With the variables' present values as the first point of an integer search. Any that is no number is left out."""
+    if not translation.data.integers:
+        return translation
+    numbers = NumberReader(options.floats)
+
+    def exact(value: object) -> Rational | None:
+        try:
+            return None if value is None else numbers.exact(value, "the warm start")
+        except ModelError:
+            return None
+
+    point = list(map(exact, values))
+    return replace(translation, first_point=point) if any(each is not None for each in point) else translation
 
 
 def stored_numbers(vector: Vector, write_back: str) -> list[Fraction | float]:

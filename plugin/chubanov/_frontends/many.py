@@ -12,9 +12,10 @@ from chubanov._api.solution import Solution
 from chubanov._api.solve import modelling_library, solve_model, translate
 from chubanov._records.answer import Status
 from chubanov._records.data import ProblemData, Translation
-from chubanov._records.errors import ModelError, OptionError
+from chubanov._records.errors import ModelError
 from chubanov._records.named import NamedVector
 from chubanov._records.options import Options
+from chubanov._records.repairs import Repairs
 from chubanov_engine.numbers.run import Run
 
 Result: TypeAlias = Solution | Exception
@@ -30,7 +31,8 @@ def solve_many(
     read as soon as `problems` yields it, and left unchanged. `progress=True` counts on standard error.
     """
     chosen = Options.of(options)
-    _check_arguments(problems, executor)
+    Options.of({"executor": executor})  # it takes whole models here, so the solves themselves get none
+    _check_models(problems)
     models = [_read(problem, chosen) for problem in problems]
     results: dict[int, Result] = {k: model for k, model in enumerate(models) if isinstance(model, Exception)}
     readable = {k: model for k, model in enumerate(models) if isinstance(model, Translation)}
@@ -48,13 +50,10 @@ def solve_many(
     return [results[k] if k in results else Solution(status=Status.INTERRUPTED) for k in range(len(models))]
 
 
-def _check_arguments(problems: object, executor: object) -> None:
+def _check_models(problems: object) -> None:
     if modelling_library(problems) or isinstance(problems, str | Mapping) or not isinstance(problems, Iterable):
         hint = "; pass its values()" if isinstance(problems, Mapping) else ""
         raise ModelError(f"expected a list or another iterable of models, not a {type(problems).__name__}{hint}")
-    if not isinstance(executor, Executor | None):
-        hint = "; for Dask, pass client.get_executor()" if hasattr(executor, "get_executor") else ""
-        raise OptionError(f"'executor' must be a concurrent.futures.Executor, not a {type(executor).__name__}{hint}")
 
 
 def _read(problem: object, options: Options) -> Translation | Exception:
@@ -68,8 +67,9 @@ def _read(problem: object, options: Options) -> Translation | Exception:
 
 
 def _solve_data(data: ProblemData, options: Options) -> Solution:
-    """What a worker runs. The caller has the model, so it does not travel back."""
-    return replace(solve_model(lambda run: Translation(data), options)[0], _data=None)
+    """What a worker runs. The caller has the model, so it travels back only if it was repaired."""
+    solution = solve_model(lambda run: Translation(data), options)[0]
+    return solution if solution.repairs else replace(solution, _data=None)
 
 
 def _in_a_loop(models: Mapping[int, Translation], options: Options) -> _Finished:
@@ -105,7 +105,8 @@ def _on_executor(models: Mapping[int, Translation], options: Options, executor: 
 
 def _rejoined(solution: Solution, model: Translation) -> Solution:
     """The solution with its model back, and with mappings that know the model's own objects."""
-    parts: dict[str, Any] = {"_data": model.data}
+    repairs = Repairs(solution.repairs.moves, model.variable_name, model.constraint_name)
+    parts: dict[str, Any] = {"_data": solution._data or model.data, "repairs": repairs}
     for name_of, fields in (
         (model.variable_name, ("values", "reduced_costs", "ray")),
         (model.constraint_name, ("duals", "slacks", "farkas")),

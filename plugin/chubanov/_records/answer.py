@@ -1,5 +1,6 @@
 """The answer to one solve, as plain data. The public `Solution` adds the methods."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from fractions import Fraction
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from chubanov._records.data import ProblemData
 from chubanov._records.named import EMPTY, NamedVector
 from chubanov._records.repairs import Repairs
+from chubanov_engine.numbers.proof_steps import ProofStep
 from chubanov_engine.numbers.run import Stats, Step
 
 
@@ -54,6 +56,7 @@ class Answer:
     _data: ProblemData | None = None  # after the repairs; `None` in a solution loaded from a file
     _integer: bool = False  # the claim is about the model with its integers, and has no duals
     _basis: NDArray[np.int8] | None = None
+    _proof: Iterable[ProofStep] | None = None  # of an integer program's bound or infeasibility
 
     def __getstate__(self) -> dict[str, Any]:
         """Whatever can be worked out again stays behind."""

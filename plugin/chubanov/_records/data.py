@@ -27,6 +27,7 @@ class ProblemData:
     maximise: bool = False
     constant: Rational = ZERO
     integers: frozenset[int] = frozenset()  # positions in `variables`
+    held: frozenset[int] = frozenset()  # those of the variables whose bounds no repair may move
     name: str = ""
 
     def __getstate__(self) -> dict[str, Any]:
@@ -73,3 +74,4 @@ class Translation:
     data: ProblemData
     variable_name: Callable[[object], str | None] = _no_name
     constraint_name: Callable[[object], str | None] = _no_name
+    first_point: Sequence[Rational | None] | None = None  # the user's values, by column, for an integer search to try

@@ -1,6 +1,7 @@
 """What a Python float is taken to mean. Every rule but `snap` gives a number that rounds back to the same float."""
 
 import math
+from collections.abc import Iterator
 
 from gmpy2 import mpq, mpz
 
@@ -29,16 +30,32 @@ def recognised(value: float) -> Rational | None:
     numerator, denominator = value.as_integer_ratio()
     if abs(numerator // (numerator & -numerator)) < _SHORT_MANTISSA:
         return mpq(numerator, denominator)
-    return None if denominator == 1 else _small_fraction(value, numerator, denominator)
+    if denominator > 1:
+        for p, q in _small_convergents(value):
+            if p / q == abs(value):
+                return mpq(p if value > 0 else -p, q)
+    return None
 
 
 def snapped(value: float) -> Rational | None:
     """What a neighbour within two units in the last place is recognised as, if the float looks like noise."""
     if _digits(value) <= _NOISY_DIGITS or value.is_integer():
         return None
+    if not _may_be_noise(value):
+        return None
     below, above = math.nextafter(value, -math.inf), math.nextafter(value, math.inf)
     neighbours = (below, above, math.nextafter(below, -math.inf), math.nextafter(above, math.inf))
     return next((meant for meant in map(recognised, neighbours) if meant is not None), None)
+
+
+def _may_be_noise(value: float) -> bool:
+    """A quick test that nearly every random double fails, and every float with a recognised neighbour passes."""
+    reach = 5 * math.ulp(value)  # two doubles and a half, which are twice as far apart beyond a power of two
+    if abs(float(f"{value:.{_TYPED_DIGITS}g}") - value) <= reach:
+        return True
+    if abs(math.remainder(value, math.ulp(value) * (2**52 // _SHORT_MANTISSA))) <= reach:
+        return True
+    return any(abs(p / q - abs(value)) <= reach for p, q in _small_convergents(value))
 
 
 def _digits(value: float) -> int:
@@ -51,16 +68,14 @@ def _shortest_decimal(value: float) -> Rational:
     return mpz(int(whole + decimals)) * mpq(10) ** (int(power or 0) - len(decimals))
 
 
-def _small_fraction(value: float, numerator: int, denominator: int) -> Rational | None:
-    """A fraction this small and this close is a convergent of the float's continued fraction."""
-    top, bottom = abs(numerator), denominator
+def _small_convergents(value: float) -> Iterator[tuple[int, int]]:
+    """A fraction this small that is close to the float's size is a convergent of its continued fraction."""
+    top, bottom = abs(value).as_integer_ratio()
     p, q, earlier_p, earlier_q = 1, 0, 0, 1
     while bottom:
         term, rest = divmod(top, bottom)
         p, q, earlier_p, earlier_q = term * p + earlier_p, term * q + earlier_q, p, q
         if p * q > _SMALL_FRACTION:
             break
-        if p / q == abs(value):
-            return mpq(p if value > 0 else -p, q)
+        yield p, q
         top, bottom = bottom, rest
-    return None

@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from gmpy2 import mpq
 
-from chubanov._records.errors import ModelError, warn
+from chubanov._records.errors import ModelError
 from chubanov._records.floats import read_float, recognised, snapped
-from chubanov._records.text import exact_text
+from chubanov._records.noise import Noise
 from chubanov_engine.numbers.rationals import Rational
 
 Where: TypeAlias = str | Callable[[], str]
@@ -27,8 +27,7 @@ class NumberReader:
     def __init__(self, floats: str) -> None:
         self._rule = floats
         self._seen: dict[float, Rational] = {}
-        self._first_noise = ""
-        self._noise_count = 0
+        self._noise = Noise()
 
     def exact(self, value: object, where: Where) -> Rational:
         """A finite number as an `mpq`."""
@@ -48,9 +47,7 @@ class NumberReader:
 
     def warn_about_noise(self) -> None:
         """Warn once, if anything read so far looks like rounding noise."""
-        if self._noise_count:
-            others = f" ({self._noise_count - 1} more like it)" if self._noise_count > 1 else ""
-            warn(self._first_noise + others)
+        self._noise.warn()
 
     def _limit(self, value: object, none: float, where: Where) -> Rational | None:
         if value is None:
@@ -67,13 +64,14 @@ class NumberReader:
             raise ModelError(
                 f"{_name(where)} holds {'NaN' if math.isnan(value) else value}, which is not a finite number"
             )
-        self._seen[value] = number = read_float(value, self._rule)
-        if self._rule == "auto" and (meant := snapped(value)) is not None and recognised(value) is None:
-            self._noise_count += 1
-            self._first_noise = self._first_noise or (
-                f"{value!r} in {_name(where)} looks like rounding noise, and was read as written; "
-                f'floats="snap" would read {exact_text(meant)}'
-            )
+        if self._rule != "auto":
+            number = read_float(value, self._rule)
+        elif (number := recognised(value)) is None:
+            number = read_float(value, "decimal")
+            self._noise.count()
+            if (meant := snapped(value)) is not None:
+                self._noise.suspect(value, meant, _name(where))
+        self._seen[value] = number
         return number
 
 
@@ -87,6 +85,8 @@ def _plain(value: Any, where: Where) -> Any:
         return mpq(int(value.numerator), int(value.denominator))
     if isinstance(value, np.float32 | np.float16):
         return float(value)
+    if type(value).__module__.startswith(("sympy.", "mpmath.")) and (plain := _symbolic(value, where)) is not None:
+        return plain
     if isinstance(value, Decimal) and abs(value.adjusted()) > _LARGEST_DECIMAL_EXPONENT:
         raise ModelError(f"{_name(where)} holds {value:.3e}, whose exponent is beyond {_LARGEST_DECIMAL_EXPONENT}")
     if not hasattr(value, "as_integer_ratio"):
@@ -97,6 +97,19 @@ def _plain(value: Any, where: Where) -> Any:
         return math.nan
     except OverflowError:
         return float(value)
+
+
+def _symbolic(value: Any, where: Where) -> Any:
+    """SymPy's or mpmath's infinity, NaN or float: a `float` if one equals it, and otherwise its exact value."""
+    if not hasattr(value, "_mpf_"):
+        return float(value) if getattr(value, "is_Number", False) else None
+    negative, mantissa, power, _ = value._mpf_
+    if not mantissa:
+        return float(value)
+    if abs(power) > 4 * _LARGEST_DECIMAL_EXPONENT:
+        raise ModelError(f"{_name(where)} holds a number whose exponent is beyond {_LARGEST_DECIMAL_EXPONENT}")
+    exact, double = mpq(int(-mantissa if negative else mantissa)) * mpq(2) ** int(power), float(value)
+    return double if math.isfinite(double) and mpq(*double.as_integer_ratio()) == exact else exact
 
 
 def _name(where: Where) -> str:

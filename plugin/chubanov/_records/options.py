@@ -8,9 +8,12 @@ from decimal import Decimal
 from difflib import get_close_matches
 from fractions import Fraction
 from numbers import Rational, Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from chubanov._records.errors import OptionError
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 CHOICES = {
     "start": ("auto", "none", "highs", "barrier"),
@@ -45,6 +48,7 @@ class Options:
     absolute_gap: Fraction = Fraction(0)  # or within this distance of it
     repair: Fraction | None = None  # the share of max(1, its size) by which a limit may move to cure infeasibility
     trace: bool = False  # record every slide, jump and barrier step
+    executor: "Executor | None" = None  # takes subtrees of an integer search
 
     @staticmethod
     def of(given: Mapping[str, Any]) -> "Options":
@@ -66,6 +70,8 @@ def _checked(name: str, value: object) -> Any:
         return getattr(Options, name) if value is None else _amount(name, value)
     if name == "time_limit":
         return _seconds(value)
+    if name == "executor":
+        return _executor(value)
     known = [field.name for field in fields(Options)]
     close = get_close_matches(str(name), known, n=1)
     hint = f"did you mean {close[0]!r}?" if close else f"the options are {', '.join(known)}"
@@ -84,6 +90,15 @@ def _amount(name: str, value: object) -> Fraction:
     if amount is None or amount < 0:
         raise OptionError(f"option {name!r} must be a finite number, zero or more, such as 1e-9, not {value!r}")
     return amount
+
+
+def _executor(value: object) -> "Executor | None":
+    from concurrent.futures import Executor
+
+    if not isinstance(value, Executor | None):
+        hint = "; for Dask, pass client.get_executor()" if hasattr(value, "get_executor") else ""
+        raise OptionError(f"'executor' must be a concurrent.futures.Executor, not a {type(value).__name__}{hint}")
+    return value
 
 
 def _seconds(value: object) -> float | None:

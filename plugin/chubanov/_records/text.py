@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from gmpy2 import mpq, mpz
 
+from chubanov._records.fraction import Exact
 from chubanov_engine.numbers.rationals import Rational
 
 _LONGEST_FRACTION = 24
@@ -25,8 +26,8 @@ numbers.Rational.register(_LowestTerms)
 
 
 def to_fraction(number: Rational) -> Fraction:
-    """A `Fraction` of plain `int`s; `Fraction(mpq)` would keep GMP's integers inside."""
-    return Fraction(_LowestTerms(int(number.numerator), int(number.denominator)))  # type: ignore[call-overload,no-any-return]
+    """What every number is handed out as. It holds plain `int`s; `Fraction(mpq)` would keep GMP's integers inside."""
+    return Exact(_LowestTerms(int(number.numerator), int(number.denominator)))  # type: ignore[call-overload,no-any-return]
 
 
 def exact_text(number: Rational | Fraction) -> str:

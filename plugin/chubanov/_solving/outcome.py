@@ -27,8 +27,7 @@ def to_answer(outcome: Outcome, model: Translation, stats: Stats) -> Answer:
     parts: dict[str, Any] = {"stats": stats, "_data": data, "_basis": outcome.basis}
     if isinstance(outcome, Infeasible):
         return Answer(status=Status.INFEASIBLE, farkas=by_constraint(outcome.farkas), **parts)
-    parts["values"] = by_variable(outcome.values)
-    parts["slacks"] = NamedVector(*_slacks(data, outcome.values.part(slice(count, None))), model.constraint_name)
+    parts |= named_point(model, outcome.values.part(slice(count)), outcome.values.part(slice(count, None)))
     if isinstance(outcome, Unbounded):
         return Answer(status=Status.UNBOUNDED, ray=by_variable(outcome.ray), **parts)
     prices = -outcome.reduced_costs if data.maximise else outcome.reduced_costs
@@ -43,6 +42,13 @@ def to_answer(outcome: Outcome, model: Translation, stats: Stats) -> Answer:
         duals=by_constraint(prices.part(slice(count, None))),
         **parts,
     )
+
+
+def named_point(model: Translation, values: Vector, activities: Vector) -> dict[str, NamedVector]:
+    return {
+        "values": NamedVector(model.data.variables, values, model.variable_name),
+        "slacks": NamedVector(*_slacks(model.data, activities), model.constraint_name),
+    }
 
 
 def _slacks(data: ProblemData, activities: Vector) -> tuple[list[str], Vector]:

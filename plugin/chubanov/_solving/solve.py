@@ -6,17 +6,15 @@ from typing import TypeVar
 
 import gmpy2
 
-from chubanov._display.log import Log
-from chubanov._proof.check import check
+from chubanov._display.log import Log, repair_lines
+from chubanov._proof.repairs import check_repairs
 from chubanov._records.answer import Answer, Status
 from chubanov._records.data import ProblemData, Translation
-from chubanov._records.errors import ModelError
+from chubanov._records.errors import warn
 from chubanov._records.options import Options
-from chubanov._solving.outcome import to_answer
-from chubanov._solving.warm import carried_basis
-from chubanov_engine.lp import driver
-from chubanov_engine.lp.core.mend import CoreTooLarge
-from chubanov_engine.lp.settings import Settings
+from chubanov._records.repairs import Repairs
+from chubanov._solving.linear import solve_linear
+from chubanov._solving.near_miss import near_miss
 from chubanov_engine.numbers.run import OutOfTime, Run, counted
 
 T = TypeVar("T", bound=Translation)
@@ -27,16 +25,20 @@ def read_and_solve(
 ) -> tuple[Answer, T | None]:
     """Read, solve and check, under one clock. The translation is `None` if the solve stopped before it was complete.
 
-    `previous` is an earlier solution of a similar model, whose basis may serve as the start.
+    `previous` is an earlier solution of a similar model, whose basis or point may serve as the start.
     """
     listener = log or Log(None)
     run = Run(options.time_limit, listener, options.trace)
-    translation = None
+    translation = hint = None
     try:
         with gmpy2.context():  # the caller's precision and traps are not ours, nor ours the caller's
             with run.stage("read"):
                 translation = read(run)
-            solution = _solve_and_check(translation, options, previous, run)
+            run.note("problem", _sizes(translation.data, options))
+            solution = _proved(translation, options, previous, run)
+            if solution.status == Status.INFEASIBLE and options.repair is not None:
+                solution = _repaired(translation, solution, options, run)
+            hint = near_miss(solution, options)
     except OutOfTime:
         solution = Answer(status=Status.TIME_LIMIT, stats=run.stats)
     except KeyboardInterrupt:
@@ -46,37 +48,45 @@ def read_and_solve(
     if run.trace is not None:
         solution = replace(solution, trace=tuple(run.trace))
     listener.result(solution)
+    if hint:
+        warn(hint)
     return solution, translation
 
 
-def _solve_and_check(model: Translation, options: Options, previous: Answer | None, run: Run) -> Answer:
-    data = model.data
-    if data.integers and not options.relax_integers:
-        raise _integers_refused(data)
-    rows, columns = data.matrix.shape
-    sizes = {"constraint": rows, "variable": columns, "nonzero": len(data.matrix.values)}
-    run.note("problem", ", ".join(counted(count, noun) for noun, count in sizes.items()))
-    settings = Settings(
-        options.start, options.arithmetic == "exact", options.method, options.subsolver, options.jump, options.form
-    )
-    try:
-        outcome = driver.solve(data.program, settings, run, carried_basis(previous, data))
-    except CoreTooLarge as error:
-        others = " or ".join(f'start="{start}"' for start in ("highs", "barrier") if start != options.start)
-        raise ModelError(
-            f"the walk is dense, and would have to take on {error.size} rows and columns (boxed ones count twice) "
-            f"where it has room for {error.largest}; use {others}, which leave it only what they get wrong"
-        ) from None
-    with run.stage("check"):
-        solution = to_answer(outcome, model, run.stats)
-        check(data, solution, run.tick)
-    run.note("check", "passed: the certificate holds exactly for the model as given")
+def _proved(model: Translation, options: Options, previous: Answer | None, run: Run, form: str = "given") -> Answer:
+    if model.data.integers and not options.relax_integers:
+        from chubanov._solving.integer import solve_integer
+
+        solution = solve_integer(model, options, previous, run)
+    else:
+        solution = solve_linear(model, options, previous, run)
+    if solution.status not in (Status.TIME_LIMIT, Status.INTERRUPTED) or solution.values or solution.bound is not None:
+        run.note("check", f"passed: the certificate holds exactly for the model as {form}")
     return solution
 
 
-def _integers_refused(data: ProblemData) -> ModelError:
-    first, others = data.variables[min(data.integers)], len(data.integers) - 1
-    return ModelError(
-        f"variable {first!r}{f' and {others} more are' if others else ' is'} integer, and chubanov solves linear "
-        "programs only; set relax_integers=True (--relax-integers, or mip=False in PuLP) to solve the relaxation"
-    )
+def _repaired(model: Translation, solution: Answer, options: Options, run: Run) -> Answer:
+    """The answer for the model after the least move that cures it, if `options.repair` allows one."""
+    from chubanov._solving.repair import cures
+
+    first_start = run.stats.start
+    for moves, start in cures(solution, options, run):
+        repairs = Repairs(moves, model.variable_name, model.constraint_name)
+        for line in repair_lines(repairs):
+            run.note("repair", line)
+        moved = replace(model, data=check_repairs(model.data, repairs, options.repair))
+        found = _proved(moved, options, start, run, "repaired")
+        if found.status != Status.INFEASIBLE:
+            solution = replace(found, repairs=repairs)
+            break
+    else:
+        run.note("repair", "no move within the allowance makes the model feasible")
+    run.stats.start = first_start
+    return solution
+
+
+def _sizes(data: ProblemData, options: Options) -> str:
+    rows, columns = data.matrix.shape
+    integers = f" ({len(data.integers)} integer{', relaxed' * options.relax_integers})" if data.integers else ""
+    nonzeros = counted(len(data.matrix.values), "nonzero")
+    return f"{counted(rows, 'constraint')}, {counted(columns, 'variable')}{integers}, {nonzeros}"

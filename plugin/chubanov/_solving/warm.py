@@ -1,10 +1,11 @@
-"""The last solve's basis, carried over by name to a model that may have changed."""
+"""The last solve's basis or point, carried over by name to a model that may have changed."""
 
 import numpy as np
 
 from chubanov._records.answer import Answer
 from chubanov._records.data import ProblemData
 from chubanov_engine.basis.status import Basis, slack_basis
+from chubanov_engine.numbers.rationals import Rational
 
 
 def carried_basis(previous: Answer | None, data: ProblemData) -> Basis | None:
@@ -23,3 +24,11 @@ def carried_basis(previous: Answer | None, data: ProblemData) -> Basis | None:
         return None
     basis[known] = previous._basis[sources[known]]
     return basis
+
+
+def carried_point(previous: Answer | None, data: ProblemData) -> list[Rational | None] | None:
+    """A first point for an integer search, with no value for a new variable."""
+    if previous is None or not previous.values:
+        return None
+    known = dict(zip(previous.values.names, previous.values.vector.reduced().tolist(), strict=True))
+    return [known.get(name) for name in data.variables]

@@ -1,6 +1,7 @@
 """A linear program given as arrays, by the conventions of SciPy's `linprog`, in our own form."""
 
 import math
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,9 @@ def from_arrays(
     entries = _entries(A_ub, "ub", (len(most), len(cost)), 0, numbers, run)
     entries |= _entries(A_eq, "eq", (len(exactly), len(cost)), len(most), numbers, run)
     pairs = _bounds(bounds, len(cost))
+    # No value is at least +inf, or at most -inf. SciPy calls that infeasible, and so are the bounds that stand for it.
+    empty = frozenset(k for k, (low, up) in enumerate(pairs) if _is(low, math.inf) or _is(up, -math.inf))
+    pairs = [[1, 0] if k in empty else pair for k, pair in enumerate(pairs)]
     data = ProblemData(
         variables=[f"x{k}" for k in range(len(cost))],
         lower=[numbers.lower(_none_for_nan(low), f"bounds[{k}]") for k, (low, _) in enumerate(pairs)],
@@ -44,6 +48,7 @@ def from_arrays(
             list(entries.values()),
         ),
         integers=_integers(integrality, len(cost)),
+        held=empty,
     )
     numbers.warn_about_noise()
     return data, len(most)
@@ -118,6 +123,10 @@ def _bounds(given: Any, count: int) -> list[list[Any]]:
     raise ModelError(f"bounds must be one (lower, upper) pair or {count} of them, but has the shape {array.shape}")
 
 
+def _is(bound: Any, infinity: float) -> bool:
+    return issubclass(type(bound), Number) and bool(bound == infinity)
+
+
 def _none_for_nan(bound: Any) -> Any:
     """`None` turns into NaN in an array of floats, and SciPy reads it back as no bound."""
     return None if isinstance(bound, float | np.floating) and np.isnan(bound) else bound
@@ -128,6 +137,9 @@ def _integers(given: Any, count: int) -> frozenset[int]:
     if len(kinds) not in (0, 1, count):
         raise ModelError(f"integrality must have one entry or {count}, but has {len(kinds)}")
     for position, kind in enumerate(kinds):
+        if kind in (2, 3):
+            semi = "semi-continuous" if kind == 2 else "semi-integer"
+            raise ModelError(f"integrality[{position}] is {kind!r}, {semi}; model that with a binary variable")
         if kind not in (0, 1):
             raise ModelError(f"integrality[{position}] is {kind!r}; only 0 (continuous) and 1 (integer) are supported")
     return frozenset(k for k, kind in enumerate(kinds * count if len(kinds) == 1 else kinds) if kind)

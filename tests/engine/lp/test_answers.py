@@ -89,7 +89,7 @@ def test_duals_reduced_costs_and_slacks(options):
     assert solution.duals == {"hours": 2, "contract": -3, "batch": 1}
     assert solution.reduced_costs == {"a": 0, "b": 0, "c": 0}
     assert solution.slacks == {"hours": 0, "contract": 0, "batch": 0}
-    assert {type(value) for value in solution.values.values()} == {Fraction}
+    assert all(isinstance(value, Fraction) for value in solution.values.values())
 
 
 def test_slacks_are_to_the_nearer_limit():

@@ -159,16 +159,14 @@ def test_resolve_sees_changes(plan, solver):
     assert solver.solution.objective == 2
 
 
-def test_integers(plan, solver):
+def test_integers_that_leave_a_linear_program(plan, solver):
     plan.x.cat = pulp.LpInteger
-    with pytest.raises(chubanov.ModelError, match=r"variable 'x' is integer.*mip=False"):
-        plan.problem.solve(solver)
     plan.problem.solve(ChubanovSolver(msg=False, mip=False))
     assert [plan.x.varValue] == stored("6/5")
     plan.x.lowBound = plan.x.upBound = 1
     plan.problem.add_variable("unused", 0.5, None, pulp.LpInteger)
     plan.problem.solve(solver)
-    assert solver.solution.objective == Fraction(3, 2)
+    assert (solver.solution.objective, solver.solution.duals["wood"]) == (Fraction(3, 2), Fraction(1, 2))
     assert plan.problem.valid()
 
 
@@ -190,15 +188,15 @@ def test_nan_is_refused(plan, solver):
 
 def test_a_refusal_leaves_a_missing_objective_missing(solver):
     problem = pulp.LpProblem("whole")
-    x = problem.add_variable("x", cat=pulp.LpInteger)
+    x = problem.add_variable("x")
     problem += x >= 1
     x.varValue = 4
-    with pytest.raises(chubanov.ModelError):
-        problem.solve(solver)
+    with pytest.raises(chubanov.OptionError):
+        problem.solve(solver, floats="exact")
     assert (problem.objective, x.varValue) == (None, 4)
 
 
-@pytest.mark.parametrize("keywords", [{"gapRel": 0.1}, {"floats": "exact"}, {"timeLimit": -1}, {"options": ["snap"]}])
+@pytest.mark.parametrize("keywords", [{"gaprel": 0.1}, {"floats": "exact"}, {"timeLimit": -1}, {"options": ["snap"]}])
 def test_a_bad_option_is_refused_at_once(keywords):
     with pytest.raises(chubanov.OptionError):
         ChubanovSolver(**keywords)

@@ -1,4 +1,4 @@
-"""What is not a linear program is refused by name, and the model stays as it was."""
+"""What is not a linear or integer program is refused by name, and the model stays as it was."""
 
 import gc
 import io
@@ -14,6 +14,14 @@ import chubanov
 
 def row(build):
     return lambda m: m.add_component("bad", pyo.Constraint(expr=build(m)))
+
+
+def domain(build):
+    def spoil(model):
+        model.choices = build()
+        model.y.domain = model.choices
+
+    return spoil
 
 
 def snapshot(model):
@@ -45,7 +53,9 @@ def snapshot(model):
         (lambda m: m.x.setub(m.unset), "parameter 'unset' of variable 'x' has no value"),
         (lambda m: m.x.setub(math.nan), "variable 'x' holds NaN"),
         (lambda m: m.x.fix(None), "variable 'x' is fixed, but has no value"),
-        (lambda m: setattr(m.y, "domain", pyo.Binary), "variable 'y' is integer.*relax_integers"),
+        (domain(lambda: pyo.Set(initialize=[0, 1, 5])), "variable 'y' has the domain choices"),
+        (domain(lambda: pyo.RangeSet(0, 6, 2)), "variable 'y' has the domain choices"),
+        (domain(lambda: pyo.Set(initialize=[0.5, 1.5, 2.5])), "variable 'y' has the domain choices"),
         (lambda m: m.profit.set_value(m.x * m.x), "objective 'profit' is not linear"),
         (lambda m: m.add_component("other", pyo.Objective(expr=m.x)), r"2 objectives .*\('profit', 'other'\)"),
         (lambda m: m.add_component("one", pyo.SOSConstraint(var=m.pair, sos=1)), "SOSConstraint 'one' is active"),
@@ -87,9 +97,9 @@ def test_bad_option(plan, solver, keywords, message):
 
 def test_a_refused_model_leaves_the_log_file_as_it_was(plan, solver, tmp_path):
     (tmp_path / "old.log").write_text("the last run")
-    plan.x.domain = pyo.Integers
+    plan.bad = pyo.Constraint(expr=plan.x * plan.y <= 1)
     for name in ("old.log", "new.log"):
-        with pytest.raises(chubanov.ModelError, match="integer"):
+        with pytest.raises(chubanov.ModelError, match="not linear"):
             solver.solve(plan, logfile=tmp_path / name)
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"old.log": "the last run"}
 

@@ -13,6 +13,7 @@ import pytest
 from pyomo.opt import SolverStatus, TerminationCondition
 
 import chubanov
+from chubanov._records.fraction import Exact
 from chubanov_engine.lp import driver
 
 OPTIMUM = Fraction(16, 5)
@@ -33,7 +34,7 @@ def test_values_and_suffixes(plan, solver, sign):
     assert pyo.check_optimal_termination(results)
     assert results.problem.lower_bound == results.problem.upper_bound == sign * OPTIMUM
     assert (plan.x.value, plan.y.value, plan.z.value) == (Fraction(6, 5), Fraction(2, 5), 0)
-    assert (type(plan.x.value), type(plan.x.value.numerator)) == (Fraction, int)
+    assert (type(plan.x.value), type(plan.x.value.numerator)) == (Exact, int)
     rows = plan.wood, plan.labour, plan.floor, plan.band
     assert [sign * plan.dual[row] for row in rows] == [Fraction(2, 5), Fraction(1, 5), 0, 0]
     assert [plan.slack[row] for row in rows] == [0, 0, Fraction(-1, 5), Fraction(8, 5)]
@@ -204,12 +205,12 @@ def test_interrupt(plan, solver, monkeypatch):
 def test_options_of_a_call_do_not_outlast_it(plan):
     with pyo.SolverFactory("chubanov", options={"write_back": "float"}) as solver:
         solver.solve(plan, options_string="write_back=fraction")
-        assert type(plan.x.value) is Fraction
+        assert type(plan.x.value) is Exact
         solver.solve(plan)
         assert type(plan.x.value) is float
         solver.options["write_back"] = "fraction"
         solver.solve(plan, symbolic_solver_labels=True, warmstart=True)
-        assert type(plan.x.value) is Fraction
+        assert type(plan.x.value) is Exact
 
 
 def test_logs(plan, solver, capsys, tmp_path, monkeypatch):
@@ -227,5 +228,6 @@ def test_logs(plan, solver, capsys, tmp_path, monkeypatch):
 def test_the_solver_describes_itself(solver):
     assert solver.available()
     assert solver.has_capability("linear")
-    assert not solver.has_capability("integer")
+    assert solver.has_capability("integer")
+    assert not solver.has_capability("sos1")
     assert ".".join(map(str, solver.version())) == chubanov.__version__

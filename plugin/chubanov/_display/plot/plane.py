@@ -34,7 +34,7 @@ _GREEN, _RED, _GREY = "#009e73", "#c0272d", "#555555"
 def draw_plane(axes: Axes, data: ProblemData, solution: Answer) -> None:
     planes = half_planes(data)
     lines = [plane for plane in planes if plane.a or plane.b]
-    blamed = _in_conflict(lines, data, solution) if solution.status == Status.INFEASIBLE else []
+    blamed = _in_conflict(lines, data, solution) if solution.farkas is not None else []
     steps = [step for step in solution.trace or () if step.point and np.isfinite(step.point).all()]
     path = [step.point for step in steps if step.point]
     end = [tuple(solution.values.vector.reduced())] if solution.values else []

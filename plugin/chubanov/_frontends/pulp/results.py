@@ -15,6 +15,7 @@ from chubanov._translate.pulp.translate import PulpTranslation
 
 _PULP_4_STATUSES = {
     Status.OPTIMAL: "Optimal",
+    Status.GAP_LIMIT: "Optimal",  # as for HiGHS
     Status.INFEASIBLE: "Infeasible",
     Status.UNBOUNDED: "Unbounded",
     Status.TIME_LIMIT: "TimeLimit",
@@ -23,22 +24,28 @@ _PULP_4_STATUSES = {
 
 
 def write_back(problem: Any, solution: Solution, translation: PulpTranslation | None, options: Options) -> None:
-    """Store the optimum. Without one, clear what an earlier solve left, so that it is not taken for this one's."""
+    """Store the best point. Without one, clear what an earlier solve left, so that it is not taken for this one's."""
     if problem.dummyVar is not None:
         problem.dummyVar.varValue = 0
-    if translation is None or solution.status != Status.OPTIMAL:
+    if translation is None or solution.objective is None:
         _clear(problem)
         return
     kind = "float" if versions.PULP_4 else options.write_back
-    values, costs, duals, slacks = (
-        stored_numbers(named.vector, kind)
-        for named in (solution.values, solution.reduced_costs, solution.duals, solution.slacks)
-    )
-    for variable, value, cost in zip(translation.variables, values, costs, strict=True):
-        variable.varValue, variable.dj = value, cost
-    slack_of = dict(zip(solution.slacks, slacks, strict=True))
-    for constraint, name, dual in zip(translation.constraints, translation.data.constraints, duals, strict=True):
-        constraint.pi, constraint.slack = dual, slack_of.get(name, -constraint.sense * math.inf)
+    for variable, value in zip(translation.variables, stored_numbers(solution.values.vector, kind), strict=True):
+        variable.varValue = value
+    slack_of = dict(zip(solution.slacks, stored_numbers(solution.slacks.vector, kind), strict=True))
+    for constraint, name in zip(translation.constraints, translation.data.constraints, strict=True):
+        constraint.slack = slack_of.get(name, -constraint.sense * math.inf)
+    for attribute, components, named in (
+        ("dj", translation.variables, solution.reduced_costs),
+        ("pi", translation.constraints, solution.duals),
+    ):
+        if solution._integer:
+            for component in components:
+                _forget(component, attribute)
+        else:
+            for component, number in zip(components, stored_numbers(named.vector, kind), strict=True):
+                setattr(component, attribute, number)
     if kind == "fraction" and problem.objective is not None and problem.objective.constant == 0:
         problem.objective.constant = 0  # `lpSum` starts from 0.0, which alone would make `value(objective)` a float
     note_optimum(problem, translation.data, solution, translation.pins)
@@ -46,11 +53,13 @@ def write_back(problem: Any, solution: Solution, translation: PulpTranslation | 
 
 def assign_status(problem: Any, solution: Solution) -> int:
     """PuLP 3: the status is kept on the problem, and returned."""
+    at_a_limit = pulp.LpSolutionNoSolutionFound if solution.objective is None else pulp.LpSolutionIntegerFeasible
     status, found = {
         Status.OPTIMAL: (pulp.LpStatusOptimal, pulp.LpSolutionOptimal),
+        Status.GAP_LIMIT: (pulp.LpStatusOptimal, pulp.LpSolutionOptimal),  # as for HiGHS
         Status.INFEASIBLE: (pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible),
         Status.UNBOUNDED: (pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded),
-    }.get(solution.status, (pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound))
+    }.get(solution.status, (pulp.LpStatusNotSolved, at_a_limit))
     problem.assignStatus(status, found)
     return int(status)
 
@@ -58,9 +67,9 @@ def assign_status(problem: Any, solution: Solution) -> int:
 def build_stats(solver: Any, problem: Any, solution: Solution, began: object) -> Any:
     """PuLP 4: the status is part of an `LpSolveStats`."""
     status = pulp.LpSolveStatus[_PULP_4_STATUSES[solution.status]]
-    optimum = None if solution.objective is None else nearest_float(solution.objective)
-    stats = solver.buildStats(problem, status, optimum is not None, start=began, best_bound=optimum)
-    stats.objective = optimum  # PuLP's own is a floating-point sum over rounded values
+    objective, bound = (None if each is None else nearest_float(each) for each in (solution.objective, solution.bound))
+    stats = solver.buildStats(problem, status, objective is not None, start=began, best_bound=bound)
+    stats.objective = objective  # PuLP's own is a floating-point sum over rounded values
     return stats
 
 

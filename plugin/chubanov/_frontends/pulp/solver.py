@@ -14,15 +14,19 @@ from chubanov._translate.pulp.versions import PULP_4, drop_placeholder
 
 if TYPE_CHECKING:
     from chubanov._api.solution import Solution
+    from chubanov._translate.pulp.translate import PulpTranslation
+    from chubanov_engine.numbers.run import Run
 
-_PULP_KEYWORDS = ("logPath", "keepFiles", "warmStart")  # PuLP's own; only the first has an effect here
+_OUR_NAMES = {"gapRel": "relative_gap", "gapAbs": "absolute_gap"}
+_PULP_KEYWORDS = ("logPath", "warmStart", "keepFiles", "threads")  # not our options; the last two have no effect
 
 
 class ChubanovSolver(pulp.LpSolver):  # type: ignore[misc]
     """Solves a PuLP problem exactly: `problem.solve(ChubanovSolver())`.
 
     `mip=False` solves the relaxation of a problem with integer variables, `msg` prints the log, `logPath` saves it, and
-    `timeLimit` is in seconds. Other keywords are chubanov's options, which `options` may also list as "name=value".
+    `timeLimit` is in seconds. `gapRel`, `gapAbs` and `warmStart` are as for PuLP's other solvers. Other keywords are
+    chubanov's options, which `options` may also list as "name=value".
     `solution` holds the `chubanov.Solution` of the last solve.
     """
 
@@ -50,18 +54,23 @@ class ChubanovSolver(pulp.LpSolver):  # type: ignore[misc]
     def actualSolve(self, lp: Any, **keywords: Any) -> Any:
         """What `LpProblem.solve` calls. It returns a status code in PuLP 3, and an `LpSolveStats` in PuLP 4."""
         from chubanov._api.solve import solve_model
-        from chubanov._frontends.adapting import open_log
+        from chubanov._frontends.adapting import open_log, starting_from
         from chubanov._frontends.pulp.results import assign_status, build_stats, write_back
         from chubanov._translate.pulp.translate import translate
 
+        def read(run: "Run") -> "PulpTranslation":
+            translation = translate(lp, chosen, run)
+            if given.get("warmStart"):
+                return starting_from(translation, (variable.varValue for variable in translation.variables), chosen)
+            return translation
+
+        given = self.optionsDict | keywords
         began = pulp.apis.core.clocks() if PULP_4 else None
         previous, self.solution = self.solution, None
         try:
             chosen = self._options(keywords)
-            with open_log(self.msg, (self.optionsDict | keywords).get("logPath")) as log:
-                self.solution, translation = solve_model(
-                    lambda run: translate(lp, chosen, run), chosen, log=log, previous=previous
-                )
+            with open_log(self.msg, given.get("logPath")) as log:
+                self.solution, translation = solve_model(read, chosen, log=log, previous=previous)
         except Exception:
             drop_placeholder(lp)
             raise
@@ -74,9 +83,8 @@ class ChubanovSolver(pulp.LpSolver):  # type: ignore[misc]
             given["time_limit"] = self.timeLimit
         if not self.mip:
             given["relax_integers"] = True
-        return Options.of(
-            {name: value for name, value in (given | dict(keywords)).items() if name not in _PULP_KEYWORDS}
-        )
+        given |= keywords
+        return Options.of({_OUR_NAMES.get(name, name): given[name] for name in given if name not in _PULP_KEYWORDS})
 
 
 def _listed(options: object) -> dict[str, Any]:

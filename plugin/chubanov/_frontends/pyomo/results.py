@@ -26,6 +26,7 @@ from chubanov_engine.numbers.rationals import ZERO, Vector, objects
 
 _ENDINGS = {
     Status.OPTIMAL: (SolverStatus.ok, TerminationCondition.optimal, "Proved optimal in exact arithmetic."),
+    Status.GAP_LIMIT: (SolverStatus.ok, TerminationCondition.optimal, "Proved to be within the gap asked for."),
     Status.INFEASIBLE: (
         SolverStatus.warning,
         TerminationCondition.infeasible,
@@ -50,8 +51,10 @@ def summary(solution: Solution, translation: PyomoTranslation | None, options: O
     solver, problem = results.solver, results.problem
     solver.name = "chubanov"
     solver.status, solver.termination_condition, solver.message = _ENDINGS[solution.status]
+    if solution.repairs:
+        solver.message += " That holds after the moves in solution.repairs."
     solver.termination_message = solver.message
-    solver.wallclock_time = sum(solution.stats.seconds.values())
+    solver.time = solver.wallclock_time = sum(solution.stats.seconds.values())
     if translation is not None:
         data = translation.data
         problem.name = data.name
@@ -59,22 +62,43 @@ def summary(solution: Solution, translation: PyomoTranslation | None, options: O
         problem.number_of_objectives = int(translation.objective is not None)
         problem.number_of_constraints, problem.number_of_variables = data.matrix.shape
         problem.number_of_nonzeros = len(data.matrix.values)
-    if solution.objective is not None:
-        optimum = solution.objective if options.write_back == "fraction" else nearest_float(solution.objective)
-        problem.lower_bound = problem.upper_bound = optimum
+        problem.number_of_integer_variables = len(data.integers)
+        ends = ("lower_bound", "upper_bound") if data.maximise else ("upper_bound", "lower_bound")
+        for end, number in zip(ends, (solution.objective, solution.bound), strict=True):
+            if number is not None:
+                setattr(problem, end, _stored(number, options))
+    if solution._integer:
+        solver.statistics.branch_and_bound.number_of_created_subproblems = solution.stats.nodes
     return results
+
+
+def counts_as_optimal(solution: Solution) -> bool:
+    """To Pyomo, a solver that has closed the gap as far as it was asked to has found an optimum."""
+    return solution.status in (Status.OPTIMAL, Status.GAP_LIMIT)
+
+
+def require_optimum(solution: Solution) -> None:
+    try:
+        from pyomo.contrib.solver.common.util import NoOptimalSolutionError
+    except ImportError:  # before Pyomo 6.9.2
+        NoOptimalSolutionError = RuntimeError
+    if not counts_as_optimal(solution):
+        raise NoOptimalSolutionError(f"There is no optimal solution. {_ENDINGS[solution.status][2]}")
 
 
 def add_solution(
     results: Results, solution: Solution, translation: PyomoTranslation, options: Options, suffixes: set[str]
 ) -> None:
-    """Add an optimum, with the suffixes that the model imports and those in `suffixes`."""
+    """Add the best point, with the suffixes that the model imports and those in `suffixes`."""
     data, symbols, entry = translation.data, SymbolMap(), PyomoSolution()
-    entry.status, entry.gap = SolutionStatus.optimal, 0
+    assert solution.objective is not None
+    entry.status = SolutionStatus.optimal if counts_as_optimal(solution) else SolutionStatus.stoppedByLimit
+    entry.gap = None if solution.bound is None else _stored(abs(solution.objective - solution.bound), options)
     wanted = _imported_suffixes(translation.model) | suffixes
+    if solution._integer:
+        wanted -= {"dual", "rc"}
 
-    used = translation.used
-    columns = [k for k, variable in enumerate(translation.variables) if id(variable) in used and not variable.fixed]
+    columns = translation.loaded_columns
     symbols.addSymbols((translation.variables[column], data.variables[column]) for column in columns)
     values = stored_numbers(solution.values.vector, options.write_back)
     entry.variable = {data.variables[column]: {"Value": values[column]} for column in columns}
@@ -92,7 +116,7 @@ def add_solution(
 
     if translation.objective is not None:
         symbols.addSymbol(translation.objective, translation.objective_name)
-        entry.objective[translation.objective_name] = {"Value": results.problem.upper_bound}
+        entry.objective[translation.objective_name] = {"Value": _stored(solution.objective, options)}
     entry._cuid = False
     results.solution.insert(entry)
     if isinstance(translation.model, IBlock):
@@ -102,7 +126,7 @@ def add_solution(
 
 
 def load(results: Results, model: Any) -> None:
-    """Move the optimum from the results into the model. Without one, warn as Pyomo does and change no value."""
+    """Move the point from the results into the model. Without one, warn as Pyomo does and change no value."""
     if not len(results.solution):
         logging.getLogger("pyomo.solvers").warning("No values were loaded into the model. %s", results.solver.message)
         if isinstance(getattr(model, "solutions", None), ModelSolutions):
@@ -127,6 +151,10 @@ def _imported_suffixes(model: Any) -> set[str]:
     if isinstance(model, IBlock):
         return {suffix.storage_key for suffix in import_suffix_generator(model)}
     return {name for name, _ in active_import_suffix_generator(model)}
+
+
+def _stored(number: Fraction, options: Options) -> Fraction | float:
+    return number if options.write_back == "fraction" else nearest_float(number)
 
 
 def _attach(entries: dict[str, Any], suffix: str, names: Iterable[str], vector: Vector, options: Options) -> None:

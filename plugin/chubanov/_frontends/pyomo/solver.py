@@ -11,30 +11,27 @@ from typing import TYPE_CHECKING, Any
 from pyomo.common.numeric_types import RegisterNumericType
 from pyomo.opt import OptSolver, SolverFactory
 
-from chubanov import __version__
-from chubanov._records.errors import OptionError
+from chubanov._frontends.pyomo.common import DESCRIPTION, VERSION, chosen_options, gathered_options, solve_pyomo
+from chubanov._records.fraction import Exact, Rounded
 
 if TYPE_CHECKING:
     from chubanov._api.solution import Solution
-    from chubanov._records.options import Options
-
-# Keywords that scripts and the `pyomo` command pass to any solver, about files and starting points that we do not use.
-_WITHOUT_EFFECT = frozenset(
-    {"executable", "file_determinism", "solnfile", "solver_io", "symbolic_solver_labels", "validate", "warmstart"}
-)
 
 
 class PyomoSolver(OptSolver):  # type: ignore[misc]
-    """Solves linear programs exactly. `solution` holds the `chubanov.Solution` of the last solve."""
+    """Solves linear and integer programs exactly. `solution` holds the `chubanov.Solution` of the last solve."""
 
     def __init__(self, *, options: Mapping[str, Any] | str | None = None, **keywords: Any) -> None:
         super().__init__(type="chubanov", name=keywords.pop("name", "chubanov"))
-        self._capabilities.linear = True
-        self.options.update(self._gathered(options, keywords))
+        self._capabilities.linear = self._capabilities.integer = True
+        self.options.update(gathered_options(options, keywords.pop("solver_options", None), keywords))
         self.solution: Solution | None = None
 
     def _get_version(self) -> tuple[int, ...]:
-        return tuple(int(part) for part in __version__.split(".") if part.isdigit())
+        return VERSION
+
+    def warm_start_capable(self) -> bool:
+        return True
 
     def solve(
         self,
@@ -45,6 +42,9 @@ class PyomoSolver(OptSolver):  # type: ignore[misc]
         load_solutions: bool = True,
         options: Mapping[str, Any] | str | None = None,
         options_string: str | None = None,
+        solver_options: Mapping[str, Any] | None = None,
+        warmstart: bool = False,
+        raise_exception_on_nonoptimal_result: bool = False,
         suffixes: Iterable[str] | None = None,
         logfile: str | os.PathLike[str] | None = None,
         keepfiles: bool = False,
@@ -52,20 +52,20 @@ class PyomoSolver(OptSolver):  # type: ignore[misc]
         **keywords: Any,
     ) -> Any:
         """Solve the model and return Pyomo's `SolverResults`. Options given here hold for this call only."""
-        from chubanov._api.solve import solve_model
         from chubanov._frontends.adapting import open_log
-        from chubanov._frontends.pyomo.results import add_solution, load, matching_suffixes, summary
+        from chubanov._frontends.pyomo.results import add_solution, load, matching_suffixes, require_optimum, summary
         from chubanov._translate.common import collector_paused
-        from chubanov._translate.pyomo.translate import translate
 
         previous, self.solution = self.solution, None
-        chosen = self._options(self.options, options, options_string, keywords, {"time_limit": timelimit})
+        chosen = chosen_options(
+            self.options, options, options_string, solver_options, keywords, {"time_limit": timelimit}
+        )
         asked_for = matching_suffixes(suffixes)
         self._log_file = logfile or (_kept_log_file() if keepfiles else None)
         with open_log(tee, self._log_file) as log:
-            self.solution, translation = solve_model(
-                lambda run: translate(model, chosen, run), chosen, log=log, previous=previous
-            )
+            self.solution, translation = solve_pyomo(model, chosen, log, previous, warmstart)
+        if raise_exception_on_nonoptimal_result:
+            require_optimum(self.solution)
         results = summary(self.solution, translation, chosen)
         with collector_paused():
             if translation is not None and self.solution.objective is not None:
@@ -76,24 +76,6 @@ class PyomoSolver(OptSolver):  # type: ignore[misc]
             for stage, seconds in self.solution.stats.seconds.items():
                 print(f"{seconds:14.2f} seconds in stage {stage}")
         return results
-
-    def _options(self, *sources: Mapping[str, Any] | str | None) -> "Options":
-        from chubanov._records.options import Options
-
-        return Options.of(self._gathered(*sources))
-
-    def _gathered(self, *sources: Mapping[str, Any] | str | None) -> dict[str, Any]:
-        """The options of all the sources, of which the later ones win. `None` sets nothing."""
-        gathered = {}
-        for source in sources:
-            try:
-                given = self._options_string_to_dict(source) if isinstance(source, str) else dict(source or {})
-            except (TypeError, ValueError):
-                raise OptionError(f"options must be a mapping or text like 'name=value', not {source!r}") from None
-            for name, value in given.items():
-                if value is not None and name not in _WITHOUT_EFFECT:
-                    gathered["time_limit" if name == "timelimit" else name] = value
-        return gathered
 
 
 def _kept_log_file() -> str:
@@ -106,5 +88,6 @@ def _kept_log_file() -> str:
     return path
 
 
-RegisterNumericType(Fraction)
-SolverFactory.register("chubanov", doc="Exact linear programming: fractions, with a proof")(PyomoSolver)
+for _kind in (Fraction, Exact, Rounded):
+    RegisterNumericType(_kind)
+SolverFactory.register("chubanov", doc=DESCRIPTION)(PyomoSolver)

@@ -1,6 +1,6 @@
 """A PuLP problem as a `ProblemData`. The problem is only read."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import repeat
 from typing import Any
@@ -26,7 +26,7 @@ class PulpTranslation(Translation):
 
 
 def translate(problem: Any, options: Options, run: Run) -> PulpTranslation:
-    _require_linear_program(problem)
+    _require_linear_model(problem)
     with collector_paused():
         return _translate(problem, options, run)
 
@@ -44,9 +44,10 @@ def _translate(problem: Any, options: Options, run: Run) -> PulpTranslation:
         columns.extend(terms)
         values.extend(terms.values())
     lower, upper = reader.bounds()
-    integers = frozenset(k for k, variable in enumerate(reader.variables) if variable.cat != pulp.LpContinuous)
-    if integers and not options.relax_integers:
-        integers = settle_integers(integers, {*cost, *columns}, lower, upper)
+    integers = discrete = frozenset(k for k, each in enumerate(reader.variables) if each.cat != pulp.LpContinuous)
+    if discrete and not options.relax_integers:
+        integers = settle_integers(discrete, {*cost, *columns}, lower, upper)
+        _require_integer_category(reader.variables[column] for column in sorted(integers))
     data = ProblemData(
         variables=reader.names,
         lower=lower,
@@ -59,6 +60,7 @@ def _translate(problem: Any, options: Options, run: Run) -> PulpTranslation:
         maximise=problem.sense == pulp.LpMaximize,
         constant=constant,
         integers=integers,
+        held=discrete - integers,
         name=problem.name or "",
     )
     reader.numbers.warn_about_noise()
@@ -72,11 +74,24 @@ def _translate(problem: Any, options: Options, run: Run) -> PulpTranslation:
     )
 
 
-def _require_linear_program(problem: Any) -> None:
+def _require_integer_category(variables: Iterable[Any]) -> None:
+    """PuLP takes any text for a category, and its other solvers then take the variable for a continuous one."""
+    for variable in variables:
+        if variable.cat != pulp.LpInteger:
+            raise ModelError(
+                f"variable {variable.name!r} has the category {variable.cat!r}, not 'Continuous' or 'Integer' "
+                "('Binary' works only when the variable is made)"
+            )
+
+
+def _require_linear_model(problem: Any) -> None:
     if not isinstance(problem, pulp.LpProblem):
         raise ModelError(f"expected a PuLP problem, not a {type(problem).__name__}")
     if versions.has_sos(problem):
-        raise ModelError(f"problem {problem.name!r} has SOS constraints, and chubanov solves linear programs only")
+        raise ModelError(
+            f"problem {problem.name!r} has SOS constraints, and chubanov solves linear and integer programs only; "
+            "model them with binary variables"
+        )
     if problem.sense not in (pulp.LpMinimize, pulp.LpMaximize):
         raise ModelError(f"problem {problem.name!r} has sense {problem.sense!r}, not LpMinimize or LpMaximize")
 

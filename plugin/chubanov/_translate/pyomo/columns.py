@@ -1,5 +1,6 @@
 """The variables of a Pyomo model as columns with exact bounds."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -18,7 +19,8 @@ class Columns:
     variables: list[Any] = field(default_factory=list)
     lower: list[Rational | None] = field(default_factory=list)
     upper: list[Rational | None] = field(default_factory=list)
-    integers: list[int] = field(default_factory=list)
+    integers: list[int] = field(default_factory=list)  # and any others whose domain has gaps
+    fixed: list[int] = field(default_factory=list)
 
 
 def read_columns(model: Any, reader: ExpressionReader, run: Run) -> Columns:
@@ -42,10 +44,26 @@ def read_columns(model: Any, reader: ExpressionReader, run: Run) -> Columns:
             if key not in used and not variable.is_integer():
                 continue
             columns.integers.append(len(columns.variables))
+        elif variable.fixed:
+            columns.fixed.append(len(columns.variables))
         columns.variables.append(variable)
         columns.lower.append(lower)
         columns.upper.append(upper)
     return columns
+
+
+def require_whole_domains(variables: Iterable[Any]) -> None:
+    """Refuse a discrete domain other than a run of whole numbers, such as {1, 2, 5}, or {0.5, 1.5}."""
+    accepted = set()
+    for variable in variables:
+        if isinstance(variable, VarData) and id(domain := variable.domain) not in accepted:
+            least, most, step = domain.get_interval()
+            if step != 1 or any(end is not None and end % 1 for end in (least, most)):
+                raise ModelError(
+                    f"variable {variable.name!r} has the domain {domain.name}, which is neither an interval nor a "
+                    "range of whole numbers; choose among its values with binary variables"
+                )
+            accepted.add(id(domain))
 
 
 class _BoundReader:

@@ -17,21 +17,35 @@ from chubanov_engine.numbers.run import Run
 
 _UNDERSTOOD = frozenset(
     {pyo.Block, pyo.Constraint, pyo.Objective, pyo.Var, pyo.Param, pyo.Expression, pyo.ExternalFunction}
-    | {pyo.Set, pyo.RangeSet, pyo.Suffix, Port}
+    | {pyo.Set, pyo.RangeSet, pyo.SetOf, pyo.Suffix, pyo.BooleanVar, pyo.BuildAction, pyo.BuildCheck, Port}
 )
+_GDP = "apply TransformationFactory('gdp.bigm') or 'gdp.hull' first"
+_DAE = "apply TransformationFactory('dae.finite_difference') or 'dae.collocation' first"
+_REFORMULATIONS = {  # by the name of the component's type, so that no extension of Pyomo is imported for it
+    "Disjunct": _GDP,
+    "Disjunction": _GDP,
+    "LogicalConstraint": "apply TransformationFactory('core.logical_to_linear') first",
+    "Complementarity": "apply TransformationFactory('mpec.simple_disjunction'), then 'gdp.bigm'",
+    "SOSConstraint": "model it with binary variables; for a Piecewise, choose pw_repn='CC', 'DCC', 'MC' or 'INC'",
+    "ISOS": "model it with binary variables; for a piecewise, choose repn='cc', 'dcc', 'mc' or 'inc'",
+    "Arc": "apply TransformationFactory('network.expand_arcs') first",
+    "DerivativeVar": _DAE,
+    "Integral": _DAE,
+}
 
 
-def require_linear_program(model: Any) -> None:
-    """Refuse what is not a built model, and any active component that a linear program has no place for."""
+def require_linear_model(model: Any) -> None:
+    """Refuse what is not a built model, and any active component that a linear model has no place for."""
     if not isinstance(model, BlockData | IBlock):
         raise ModelError(f"expected a Pyomo model or a single block, not a {type(model).__name__}")
     if isinstance(model, BlockData) and not model.parent_component().is_constructed():
         raise ModelError(f"model {model.name!r} is abstract; solve the result of its create_instance()")
     _, others = categorize_valid_components(model, active=True, valid=set(_UNDERSTOOD))
     for kind, components in others.items():
+        remedy = _REFORMULATIONS.get(kind.__name__, "transform it into linear constraints")
         raise ModelError(
-            f"{kind.__name__} {components[0].name!r} is active, and chubanov solves linear programs only; "
-            "deactivate it, or transform it into linear constraints"
+            f"{kind.__name__} {components[0].name!r} is active, and chubanov solves linear and integer programs only; "
+            f"deactivate it, or {remedy}"
         )
 
 

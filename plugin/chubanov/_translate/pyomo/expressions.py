@@ -211,7 +211,7 @@ class ExpressionReader:
         yield node, ONE, form
         constant = self._value_of(form)
         if constant is None:
-            raise ModelError(f"{self.where()} is not linear: it holds {_brief(parent)}")
+            raise ModelError(f"{self.where()} is not linear: it holds {_brief(parent)}{_reformulation(parent)}")
         return constant
 
     def _value_of(self, form: Linear) -> Rational | None:
@@ -248,6 +248,14 @@ def _may_vary(node: Any) -> bool:
 def _plainly_constant(node: Any) -> bool:
     """Whether the node is known to be constant without a walk."""
     return not _may_vary(node) or bool(node.is_variable_type() and node.fixed)
+
+
+def _reformulation(node: Any) -> str:
+    if type(node).__name__ == "PiecewiseLinearExpression":
+        return "; apply TransformationFactory('contrib.piecewise.convex_combination') first"
+    if len({id(variable) for variable in identify_variables(node, include_fixed=False)}) == 1:
+        return "; Pyomo's Piecewise can approximate a function of one variable"
+    return ""
 
 
 def _brief(node: Any) -> str:

@@ -12,8 +12,8 @@ from chubanov._records.errors import ModelError
 from chubanov._records.numbers import NumberReader
 from chubanov._records.options import Options
 from chubanov._translate.common import collector_paused, settle_integers, unique_names
-from chubanov._translate.pyomo.columns import read_columns
-from chubanov._translate.pyomo.components import active, names_of, only_objective, require_linear_program
+from chubanov._translate.pyomo.columns import read_columns, require_whole_domains
+from chubanov._translate.pyomo.components import active, names_of, only_objective, require_linear_model
 from chubanov._translate.pyomo.expressions import ExpressionReader, Linear
 from chubanov_engine.numbers.rationals import ZERO, Rational
 from chubanov_engine.numbers.run import Run
@@ -26,7 +26,7 @@ class PyomoTranslation(Translation):
     constraints: Sequence[Any]  # by row
     objective: Any  # `None` if there is none
     objective_name: str
-    used: frozenset[int]  # the `id`s of the variables that the objective or a constraint mentions
+    loaded_columns: Sequence[int]  # those that get a value: mentioned by the objective or a constraint, and not fixed
 
 
 @dataclass
@@ -39,7 +39,7 @@ class _Rows:
 
 
 def translate(model: Any, options: Options, run: Run) -> PyomoTranslation:
-    require_linear_program(model)
+    require_linear_model(model)
     with collector_paused():
         return _translate(model, options, run)
 
@@ -57,6 +57,7 @@ def _translate(model: Any, options: Options, run: Run) -> PyomoTranslation:
     if integers and not options.relax_integers:
         used = {positions[key] for key in reader.variables}
         integers = settle_integers(integers, used, columns.lower, columns.upper)
+        require_whole_domains(variables[column] for column in sorted(integers))
 
     # Pyomo's results know all three kinds by one table of symbols, so no name may repeat even across kinds.
     names = names_of([*variables, *constraints], run)
@@ -78,6 +79,7 @@ def _translate(model: Any, options: Options, run: Run) -> PyomoTranslation:
         maximise=objective is not None and not objective.is_minimizing(),
         constant=cost.constant,
         integers=integers,
+        held=frozenset(columns.integers).difference(integers).union(columns.fixed),
         name=model.name or "",
     )
     numbers.warn_about_noise()
@@ -90,7 +92,7 @@ def _translate(model: Any, options: Options, run: Run) -> PyomoTranslation:
         constraints=constraints,
         objective=objective,
         objective_name=objective_name,
-        used=frozenset(reader.variables),
+        loaded_columns=[k for k, each in enumerate(variables) if id(each) in reader.variables and not each.fixed],
     )
 
 

@@ -1,0 +1,62 @@
+"""What the solvers for Pyomo's two interfaces share. Like them, this is imported with Pyomo, and so nothing slow is."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from chubanov import __version__
+from chubanov._records.errors import OptionError
+
+if TYPE_CHECKING:
+    from chubanov._api.solution import Solution
+    from chubanov._display.log import Log
+    from chubanov._records.options import Options
+    from chubanov._translate.pyomo.translate import PyomoTranslation
+    from chubanov_engine.numbers.run import Run
+
+DESCRIPTION = "Exact linear and integer programming: fractions, with a proof"
+VERSION = tuple(int(part) for part in __version__.split(".") if part.isdigit())
+
+_OUR_NAMES = {"timelimit": "time_limit", "rel_gap": "relative_gap", "abs_gap": "absolute_gap"}
+# What scripts and the `pyomo` command pass to any solver, about files and threads that we do not use.
+_WITHOUT_EFFECT = frozenset(
+    """executable file_determinism skip_trivial_constraints solnfile solver_io symbolic_solver_labels threads validate
+    warmstart""".split()  # noqa: SIM905
+)
+
+
+def gathered_options(*sources: Mapping[str, Any] | str | None) -> dict[str, Any]:
+    """The options of all the sources, of which the later ones win. `None` sets nothing."""
+    from pyomo.opt import OptSolver
+
+    gathered = {}
+    for source in sources:
+        try:
+            given = OptSolver._options_string_to_dict(source) if isinstance(source, str) else dict(source or {})
+        except (TypeError, ValueError):
+            raise OptionError(f"options must be a mapping or text like 'name=value', not {source!r}") from None
+        for name, value in given.items():
+            if value is not None and name not in _WITHOUT_EFFECT:
+                gathered[_OUR_NAMES.get(name, name)] = value
+    return gathered
+
+
+def chosen_options(*sources: Mapping[str, Any] | str | None) -> "Options":
+    from chubanov._records.options import Options
+
+    return Options.of(gathered_options(*sources))
+
+
+def solve_pyomo(
+    model: Any, options: "Options", log: "Log", previous: "Solution | None", warm_start: bool
+) -> "tuple[Solution, PyomoTranslation | None]":
+    from chubanov._api.solve import solve_model
+    from chubanov._frontends.adapting import starting_from
+    from chubanov._translate.pyomo.translate import translate
+
+    def read(run: "Run") -> "PyomoTranslation":
+        translation = translate(model, options, run)
+        if warm_start:
+            return starting_from(translation, (variable.value for variable in translation.variables), options)
+        return translation
+
+    return solve_model(read, options, log=log, previous=previous)

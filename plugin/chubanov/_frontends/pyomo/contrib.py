@@ -1,0 +1,93 @@
+"""`SolverFactory("chubanov")` of `pyomo.contrib.solver`, Pyomo's newer interface. Importing this module registers it.
+
+It is imported with Pyomo, so all that is slow to import waits for the first solve.
+"""
+
+import io
+import time
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING, Any, TextIO, cast
+
+from pyomo.common.config import Bool, ConfigValue
+from pyomo.common.factory import Factory
+from pyomo.contrib.solver.common.base import Availability, SolverBase
+from pyomo.contrib.solver.common.config import BranchAndBoundConfig
+from pyomo.contrib.solver.common.factory import SolverFactory
+
+from chubanov._frontends.pyomo.common import DESCRIPTION, VERSION, chosen_options, solve_pyomo
+
+if TYPE_CHECKING:
+    from chubanov._api.solution import Solution
+
+
+class Config(BranchAndBoundConfig):  # type: ignore[misc]
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        self.declare(
+            "warmstart_discrete_vars",
+            ConfigValue(default=False, domain=Bool, description="Try the variables' values as the first point."),
+        )
+
+
+class ContribSolver(SolverBase):  # type: ignore[misc]
+    """Solves linear and integer programs exactly. `solution` holds the `chubanov.Solution` of the last solve."""
+
+    CONFIG = Config()
+    name = "chubanov"
+    solution: "Solution | None" = None
+
+    def available(self) -> Any:
+        return Availability.FullLicense
+
+    def version(self) -> tuple[int, ...]:
+        return VERSION
+
+    def solve(self, model: Any, **keywords: Any) -> Any:
+        """Solve the model and return that interface's `Results`. The keywords override `config` for this call."""
+        from pyomo.contrib.solver.common.util import NoFeasibleSolutionError, NoOptimalSolutionError
+
+        from chubanov._display.log import Log
+        from chubanov._frontends.pyomo.contrib_results import summary
+        from chubanov._frontends.pyomo.results import counts_as_optimal
+
+        began, clock = datetime.now(UTC), time.perf_counter()
+        previous, self.solution = self.solution, None
+        config = self.config(value=keywords, preserve_implicit=True)
+        limits = {"time_limit": config.time_limit, "rel_gap": config.rel_gap, "abs_gap": config.abs_gap}
+        chosen, text = chosen_options(limits, config.solver_options.value()), _Tee(config.tee)
+        self.solution, translation = solve_pyomo(
+            model, chosen, Log(cast(TextIO, text)), previous, config.warmstart_discrete_vars
+        )
+        if config.raise_exception_on_nonoptimal_result and not counts_as_optimal(self.solution):
+            raise NoOptimalSolutionError
+        results = summary(self.solution, translation, chosen)
+        if config.load_solutions:
+            if self.solution.objective is None:
+                raise NoFeasibleSolutionError
+            results.solution_loader.load_solution()
+        results.solver_name, results.solver_version, results.solver_config = self.name, VERSION, config
+        results.solver_log = text.getvalue()
+        results.timing_info.start_timestamp, results.timing_info.wall_time = began, time.perf_counter() - clock
+        return results
+
+
+class _Tee(io.StringIO):
+    """Keeps what it passes on."""
+
+    def __init__(self, streams: Sequence[TextIO]) -> None:
+        super().__init__()
+        self._streams = streams
+
+    def write(self, text: str) -> int:
+        for stream in self._streams:
+            stream.write(text)
+        return super().write(text)
+
+    def flush(self) -> None:
+        for stream in self._streams:
+            stream.flush()
+
+
+# That factory's own `register` would also put a wrapper in the place of our solver for the older interface.
+Factory.register(SolverFactory, "chubanov", doc=DESCRIPTION)(ContribSolver)

@@ -1,0 +1,87 @@
+"""An integer program: the search writes its proof to the checker as it goes, and the outcome is named and confirmed."""
+
+import time
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from chubanov._proof.check import check
+from chubanov._proof.integer.checker import Checker
+from chubanov._proof.integer.verdict import confirm
+from chubanov._records.answer import Answer, Status
+from chubanov._records.data import Translation
+from chubanov._records.named import NamedVector
+from chubanov._records.options import Options
+from chubanov._records.text import to_fraction
+from chubanov._solving.linear import engine_settings
+from chubanov._solving.outcome import named_point, to_answer
+from chubanov._solving.warm import carried_point
+from chubanov_engine.integer import driver
+from chubanov_engine.integer.outcomes import Goal, Infeasible, Optimal, Outcome, Unbounded
+from chubanov_engine.lp import driver as linear_driver
+from chubanov_engine.lp import outcomes as linear_outcomes
+from chubanov_engine.numbers.rationals import Rational, Vector, zeros
+from chubanov_engine.numbers.run import OutOfTime, Run, Stats
+
+
+def solve_integer(model: Translation, options: Options, previous: Answer | None, run: Run) -> Answer:
+    data = model.data
+    checker = Checker(data)
+    goal = Goal(mpq(options.relative_gap), mpq(options.absolute_gap), -1 if data.maximise else 1, data.constant)
+    outcome = driver.solve(
+        data.program,
+        np.array(sorted(data.integers), dtype=np.intp),
+        engine_settings(options),
+        run,
+        checker.follow,
+        goal=goal,
+        first=model.first_point or carried_point(previous, data),
+        executor=options.executor,
+    )
+    began = time.perf_counter()  # not a stage, since what was found by the time limit must outlast it
+    solution = _to_answer(outcome, model, goal, run.stats)
+    solution = replace(solution, _proof=confirm(checker, solution))
+    run.stats.seconds["check"] = run.stats.seconds.get("check", 0.0) + time.perf_counter() - began
+    if solution.status == Status.INFEASIBLE:
+        with suppress(OutOfTime, KeyboardInterrupt):  # the answer is proved either way
+            solution = _infeasible_relaxation(model, options, run) or solution
+    return solution
+
+
+def _to_answer(outcome: Outcome, model: Translation, goal: Goal, stats: Stats) -> Answer:
+    """The solution that the outcome claims; it has not been checked yet."""
+
+    def shown(objective: Rational | None) -> Fraction | None:
+        return None if objective is None else to_fraction(goal.shown(objective))
+
+    data = model.data
+    parts: dict[str, Any] = {"stats": stats, "_data": data, "_integer": True}
+    if isinstance(outcome, Infeasible):
+        return Answer(status=Status.INFEASIBLE, **parts)
+    if outcome.values is not None:
+        point = Vector.gather(outcome.values)
+        parts |= named_point(model, point, Vector(data.matrix.times(point.entries), point.denominator))
+    if isinstance(outcome, Unbounded):
+        ray = NamedVector(data.variables, Vector(outcome.ray), model.variable_name)
+        return Answer(status=Status.UNBOUNDED, ray=ray, **parts)
+    objective = shown(outcome.objective)
+    if isinstance(outcome, Optimal):
+        return Answer(status=Status.OPTIMAL, objective=objective, bound=objective, **parts)
+    return Answer(status=Status(outcome.reason), objective=objective, bound=shown(outcome.bound), **parts)
+
+
+def _infeasible_relaxation(model: Translation, options: Options, run: Run) -> Answer | None:
+    """Where the integers are not to blame, Farkas multipliers say more than a tree: they lead to a conflict."""
+    program = model.data.program
+    run.note("relaxation", "are the integers to blame?")
+    outcome = linear_driver.solve(replace(program, cost=zeros(program.column_count)), engine_settings(options), run)
+    if not isinstance(outcome, linear_outcomes.Infeasible):
+        return None
+    with run.stage("check"):
+        solution = to_answer(outcome, model, run.stats)
+        check(model.data, solution, run.tick)
+    return solution
