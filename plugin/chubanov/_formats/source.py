@@ -13,16 +13,23 @@ from chubanov._records.data import ProblemData
 from chubanov._records.errors import FormatError, warn
 
 MOST_BYTES = 2**30
+COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}
 
 _BLOCK = 2**18  # bytes between two looks at the clock
 _LINES_BLOCK = 2**11  # characters; small, as a reader may take a few lines and then jump ahead
-_COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}
 _MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+
+
+class _StandardInput(str):
+    """Told from a file of this name by its identity."""
+
+
+STANDARD_INPUT = _StandardInput("standard input")
 
 
 class Source:
@@ -99,15 +106,19 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 60 else f"{text[:40]}...{text[-10:]}")
 
 
+def open_binary(path: str) -> io.BufferedReader:
+    return open(0, "rb", closefd=False) if path is STANDARD_INPUT else open(path, "rb")
+
+
 def _content(path: str, tick: Callable[[], None]) -> bytes:
     try:
-        with open(path, "rb") as file:
+        with open_binary(path) as file:
             content = _read_all(path, file, tick)
     except FormatError:
         raise
     except (OSError, ValueError) as error:
         raise FormatError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
-    for magic, module in _COMPRESSIONS.items():
+    for magic, module in COMPRESSIONS.items():
         if content.startswith(magic):
             return _decompressed(path, content, module, tick)
     return content
