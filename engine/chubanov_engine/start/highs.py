@@ -1,30 +1,76 @@
 """A basis from HiGHS, which works in floating point and within tolerances: a guess, and nothing more."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from chubanov_engine.basis.status import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, Basis, nearest_statuses
 from chubanov_engine.numbers.run import Run
 from chubanov_engine.start.guess import FloatProgram, Guess
-from chubanov_engine.start.hosting import Background, on_this_thread, silent_highs
+from chubanov_engine.start.hosting import on_this_thread, silent_highs
+from chubanov_engine.start.watching import run_watched
 
 # On Netlib, these take a fifth off HiGHS's time up to this many rows plus columns, and add to it above.
 _SMALL = 3500
 _FEW_ENTRIES = 100_000
 _SMALL_OPTIONS = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
-_OPTIONS = {"solver": "simplex", "simplex_scale_strategy": 4}
+_WIDE = 50  # columns to a row, from which presolve removes little, and its new bounds slow the ratio test
 _UNWATCHED_ITERATIONS = 2000
+_NO_LIMIT = 2**31 - 1
+
+
+class _Attempt(NamedTuple):
+    solver: str  # HiGHS's name for it
+    iterations: int = _NO_LIMIT  # of the simplex method
 
 
 def highs_guess(program: FloatProgram, earlier: Basis | None, run: Run) -> Guess | None:
+    """The simplex method; if that is slow, the interior-point method; if that finds no optimum, the first again.
+
+    Slowness is counted in iterations, so that the same program always gets the same basis.
+    """
     try:
-        import highspy
+        from highspy import HighsModelStatus as Verdict
     except ImportError:
         return None
+    highs = _run(program, earlier, _Attempt("simplex", _patience(program, earlier)), run)
+    if highs and highs.getModelStatus() == Verdict.kIterationLimit:
+        run.note("start", "the simplex method is slow here, so highs turns to its interior-point method")
+        highs = _run(program, None, _Attempt("ipx"), run)
+        if highs and highs.getModelStatus() == Verdict.kOptimal and highs.getBasis().valid:
+            return Guess(_listed_basis(highs))
+        highs = _run(program, earlier, _Attempt("simplex"), run)
+    if highs is None:
+        return None
+    has_optimum = highs.getModelStatus() not in (
+        Verdict.kInfeasible,
+        Verdict.kUnbounded,
+        Verdict.kUnboundedOrInfeasible,
+    )
+    basis = _basis(highs, program)
+    return None if basis is None and has_optimum else Guess(basis, has_optimum)
+
+
+def _patience(program: FloatProgram, earlier: Basis | None) -> int:
+    """The iterations that the simplex method gets first. It mostly needs one or two for each row.
+
+    Where the basis is large and far from triangular each is costly, and only a problem that is nearly solved by its
+    slack basis is quicker by simplex.
+    """
+    rows = program.row_count
+    fills_in = rows >= 800 and len(program.entries) >= 8 * rows and rows <= program.column_count <= 5 * rows
+    return rows // 4 if fills_in and earlier is None else 3 * rows + 2000
+
+
+def _run(program: FloatProgram, earlier: Basis | None, attempt: _Attempt, run: Run) -> Any:
+    """The `Highs` object after its run; `None` if it refuses the program."""
+    from highspy import HighsModelStatus
+
     highs = silent_highs()
-    is_small = len(program.lower) <= _SMALL and len(program.entries) <= _FEW_ENTRIES
-    options = _OPTIONS | (_SMALL_OPTIONS if is_small else {}) | {"time_limit": run.seconds_left}
+    is_quick = attempt.solver == "simplex" and len(program.lower) <= _SMALL and len(program.entries) <= _FEW_ENTRIES
+    options: dict[str, object] = {"solver": attempt.solver, "simplex_scale_strategy": 4, "time_limit": run.seconds_left}
+    if is_quick or program.column_count >= _WIDE * program.row_count:
+        options |= _SMALL_OPTIONS
     for name, value in options.items():
         highs.setOptionValue(name, value)
     if not _load(highs, program):
@@ -32,23 +78,16 @@ def highs_guess(program: FloatProgram, earlier: Basis | None, run: Run) -> Guess
     if earlier is not None:
         _start_from(highs, earlier, program.column_count)
     run.stats.highs_runs += 1
-    verdicts = highspy.HighsModelStatus
-    if is_small:  # most are done within moments, and sooner than a thread would pay
-        highs.setOptionValue("simplex_iteration_limit", _UNWATCHED_ITERATIONS)
+    unwatched = min(attempt.iterations, _UNWATCHED_ITERATIONS) if is_quick else 0
+    if unwatched:  # most are done within moments, and sooner than a thread would pay
+        highs.setOptionValue("simplex_iteration_limit", unwatched)
         with on_this_thread(highs):
             highs.run()
-        highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
-    if not is_small or highs.getModelStatus() == verdicts.kIterationLimit:
-        with Background(highs) as background:
-            background.wait(run)
+    if not unwatched or (unwatched < attempt.iterations and highs.getModelStatus() == HighsModelStatus.kIterationLimit):
+        highs.setOptionValue("simplex_iteration_limit", attempt.iterations)
+        run_watched(highs, run)
     run.tick()
-    has_optimum = highs.getModelStatus() not in (
-        verdicts.kInfeasible,
-        verdicts.kUnbounded,
-        verdicts.kUnboundedOrInfeasible,
-    )
-    basis = _basis(highs, program)
-    return None if basis is None and has_optimum else Guess(basis, has_optimum)
+    return highs
 
 
 def _load(highs: Any, program: FloatProgram) -> bool:
@@ -76,14 +115,18 @@ def _start_from(highs: Any, basis: Basis, count: int) -> None:
     highs.setBasis(start)
 
 
+def _listed_basis(highs: Any) -> Basis:
+    found = highs.getBasis()
+    return np.array(list(map(int, found.col_status + found.row_status)), dtype=np.int8)  # numbered as our statuses
+
+
 def _basis(highs: Any, program: FloatProgram) -> Basis | None:
     import highspy
 
-    found = highs.getBasis()
-    if not found.valid:
+    if not highs.getBasis().valid:
         return None
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal or highs.getInfo().simplex_iteration_count < 1:
-        return np.array(list(map(int, found.col_status + found.row_status)), dtype=np.int8)  # numbered as our statuses
+        return _listed_basis(highs)
     # This is several times quicker, but crashes HiGHS if its simplex method never ran.
     (_, basic), solution = highs.getBasicVariables(), highs.getSolution()
     basis = nearest_statuses(np.array(solution.col_value + solution.row_value), program.lower, program.upper)
