@@ -30,13 +30,20 @@ def factorize(matrix: "csc_array[np.float64]", **options: Any) -> "SuperLU":
 
 
 def _has_transversal(matrix: "csc_array[np.float64]") -> bool:
-    """Whether each column can be matched with a row of its own in which it has an entry."""
+    """Whether each column can be matched with a row of its own in which it has an entry.
+
+    This is a flow from a source through the columns and the rows to a sink. SciPy's own `structural_rank` and
+    `maximum_bipartite_matching` search some banded matrices of a thousand rows for minutes on end.
+    """
     from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import maximum_bipartite_matching
+    from scipy.sparse.csgraph import maximum_flow
 
     if matrix.diagonal().all():
         return True
-    pattern = (matrix.data.copy(), matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32))
-    transposed = csr_array(pattern, shape=matrix.shape)
-    transposed.eliminate_zeros()
-    return bool((maximum_bipartite_matching(transposed) >= 0).all())
+    size, is_entry = matrix.shape[0], matrix.data != 0
+    source, sink, each = 2 * size, 2 * size + 1, np.arange(size)
+    columns = np.repeat(each, np.diff(matrix.indptr))[is_entry]
+    tails = np.concatenate([columns, size + each, np.full(size, source)], dtype=np.int32)
+    heads = np.concatenate([size + matrix.indices[is_entry], np.full(size, sink), each], dtype=np.int32)
+    network = csr_array((np.ones(len(tails), dtype=np.int32), (tails, heads)), shape=(sink + 1, sink + 1))
+    return bool(maximum_flow(network, source, sink, method="dinic").flow_value == size)
