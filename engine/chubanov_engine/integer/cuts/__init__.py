@@ -1,0 +1,1 @@
+"""Cutting planes: found in floating point, derived in rationals."""

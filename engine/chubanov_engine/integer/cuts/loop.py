@@ -1,0 +1,83 @@
+"""Rounds of cuts at the root, for as long as they raise the bound."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from chubanov_engine.integer.cuts.separation import Separator
+from chubanov_engine.integer.frame import Frame
+from chubanov_engine.integer.model import Model, to_float
+from chubanov_engine.integer.presolve.probing import Implication
+from chubanov_engine.integer.relaxation import Relaxation, Verdict
+from chubanov_engine.numbers.run import Run
+
+_MOST_ROUNDS = 40
+_STALLED_ROUNDS = 3
+_LEAST_PROGRESS = 0.01  # of the gap that is left, or failing that of the rise so far
+_IDLE_ROUNDS = 2  # after which a cut is dropped
+
+
+class CutLoop:
+    def __init__(self, model: Model, frame: Frame, lp: Relaxation, run: Run) -> None:
+        self._model, self.frame, self._lp, self._run = model, frame, lp, run
+        self._idle: dict[int, int] = {}
+
+    def cut(self, implications: list[Implication], poll: Callable[[], None]) -> None:
+        """Start from a solved LP. Afterwards the proof has the cuts that remain, and the LP needs solving again."""
+        model, lp = self._model, self._lp
+        separator, earlier = Separator(model, self.frame, implications, self._run), set(model.rows)
+        entries, objectives = len(self.frame.entries), [lp.objective]
+        for _ in range(_MOST_ROUNDS):
+            poll()
+            if self._gap(objectives[-1]) <= 0 or not (cuts := separator.separate(self.frame, lp, lp.values())):
+                break
+            self._drop_idle(_IDLE_ROUNDS)
+            model.cuts.update([model.draft(cut) for cut in cuts])
+            self._reframe()
+            if lp.solve() is not Verdict.OPTIMAL:
+                model.publish(model.rows)
+                return
+            objectives.append(lp.objective)
+            if self._has_stalled(objectives):
+                break
+        self._drop_idle(1)
+        if not self._pays(objectives, len(self.frame.entries) / (entries + 1)):
+            for number in model.rows.keys() - earlier:
+                del model.rows[number]
+        self._reframe()
+        model.publish(model.rows)
+
+    def _reframe(self) -> None:
+        self.frame = self.frame.with_rows_of(self._model)
+        self._lp.reframe(self.frame)
+
+    def _gap(self, objective: float) -> float:
+        cutoff = self._model.ledger.cutoff
+        return math.inf if cutoff is None else to_float(cutoff - self.frame.offset) - objective + self._noise(objective)
+
+    def _noise(self, objective: float) -> float:
+        return 1e-9 * (abs(objective) + self._lp.cost_unit) * (1 if self._model.ledger.grid else -1)
+
+    def _has_stalled(self, objectives: list[float]) -> bool:
+        if len(objectives) <= _STALLED_ROUNDS:
+            return False
+        recent, rise, gap = (
+            objectives[-1] - objectives[-1 - _STALLED_ROUNDS],
+            objectives[-1] - objectives[0],
+            self._gap(objectives[-1]),
+        )
+        return recent <= _STALLED_ROUNDS * _LEAST_PROGRESS * min(rise, gap) + abs(self._noise(objectives[-1]))
+
+    def _pays(self, objectives: list[float], growth: float) -> bool:
+        rise, gap = objectives[-1] - objectives[0], self._gap(objectives[-1])
+        return rise > abs(self._noise(objectives[-1])) and (gap == math.inf or rise > 0.02 * gap)
+
+    def _drop_idle(self, rounds: int) -> None:
+        frame, values = self.frame, self._lp.values()
+        activities = np.bincount(frame.entry_rows, frame.entries * values[frame.entry_columns], frame.height)
+        is_slack = activities > frame.row_lower + 1e-6
+        for number, slack in zip(frame.rows[frame.is_cut].tolist(), is_slack[frame.is_cut].tolist(), strict=True):
+            self._idle[number] = self._idle.get(number, 0) + 1 if slack else 0
+            if self._idle[number] >= rounds:
+                del self._model.rows[number]

@@ -1,0 +1,41 @@
+"""The entry point for integer programs."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+
+import numpy as np
+
+from chubanov_engine.integer.outcomes import Goal, Outcome
+from chubanov_engine.integer.search import Search
+from chubanov_engine.lp.settings import Settings
+from chubanov_engine.numbers.program import LinearProgram
+from chubanov_engine.numbers.proof_steps import Sink
+from chubanov_engine.numbers.rationals import Indices, Rational
+from chubanov_engine.numbers.run import Run
+
+
+def solve(
+    program: LinearProgram,
+    integers: Indices,
+    settings: Settings,
+    run: Run,
+    sink: Sink,
+    *,
+    goal: Goal | None = None,
+    first: Sequence[Rational | None] | None = None,
+    executor: Executor | None = None,
+) -> Outcome:
+    """The steps of the proof go to `sink` as they are made. `first` is a point to start from, right or wrong."""
+    with run.stage("search"), np.errstate(all="ignore"):
+        search = Search(program, integers, settings, run, sink, goal or Goal(), executor)
+        run.listener.progress(search.standing)
+        try:
+            with search.watch.deferring_interrupts():
+                outcome = search.solve(first)
+        finally:
+            run.listener.progress(None)
+    run.stats.start = "highs" if run.stats.highs_runs else "none"
+    seconds = run.stats.seconds
+    seconds["search"] -= search.ledger.sink_seconds
+    seconds["check"] = seconds.get("check", 0.0) + search.ledger.sink_seconds
+    return outcome

@@ -1,0 +1,106 @@
+"""The search's account of its proof: the steps on their way to the sink, the best point, and the least leaf."""
+
+import math
+import time
+from collections.abc import Mapping
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+from gmpy2 import gcd, lcm, mpq, mpz
+
+from chubanov_engine.numbers.proof_steps import Incumbent, Leaf, Multipliers, ProofStep, Sink
+from chubanov_engine.numbers.rationals import ZERO, Array, Rational, objects
+
+NO_MULTIPLIERS = Multipliers(np.zeros(0, dtype=np.intp), np.zeros(0, dtype=np.int64), 1)
+
+
+class Evidence(NamedTuple):
+    """Multipliers, and the bound on the objective that they prove for a node, and so for all below it."""
+
+    bound: Rational
+    multipliers: Multipliers
+
+
+def exact_multipliers(by_row: Mapping[int, Rational]) -> Multipliers:
+    used = {row: value for row, value in by_row.items() if value}
+    common = reduce(lcm, {value.denominator for value in used.values()}, mpz(1))
+    numerators = objects(value.numerator * (common // value.denominator) for value in used.values())
+    return Multipliers(np.fromiter(used, np.intp, len(used)), numerators, common)
+
+
+def grid_of(numbers: Array) -> Rational:
+    """The largest rational of which all are whole multiples; 0 if all are zero."""
+    distinct = set(numbers.tolist())
+    top = reduce(gcd, (number.numerator for number in distinct), mpz(0))
+    return mpq(top, reduce(lcm, (number.denominator for number in distinct), mpz(1)))
+
+
+class Ledger:
+    def __init__(self, sink: Sink, grid: Rational = ZERO, best: Rational | None = None) -> None:
+        self.grid, self.best = grid, best
+        self.values: Array | None = None
+        self.least_leaf: Rational | None = None
+        self.sink_seconds = 0.0
+        self.is_sound = True  # false once the sink has been left in the middle of a step
+        self._sink = sink
+        self._held: list[ProofStep] | None = None
+
+    @property
+    def cutoff(self) -> Rational | None:
+        """The largest objective that is still of interest."""
+        return None if self.best is None else self.best - self.grid
+
+    def evidence(self, bound: Rational, multipliers: Multipliers) -> Evidence:
+        return Evidence(math.ceil(bound / self.grid) * self.grid if self.grid else bound, multipliers)
+
+    def settles(self, evidence: Evidence | None) -> bool:
+        return evidence is not None and self.best is not None and evidence.bound >= self.best
+
+    def improve(self, values: Array, objective: Rational) -> bool:
+        """Take a feasible point, if it is the best so far. It is never held back, for it outlives any tree."""
+        if self.best is not None and objective >= self.best:
+            return False
+        self.best, self.values = objective, values
+        self._send(Incumbent(values))
+        return True
+
+    def close(self, node: int, evidence: Evidence) -> None:
+        bound = evidence.bound if self.best is None else min(evidence.bound, self.best)
+        self.count_leaf(bound)
+        self.write(Leaf(node, evidence.multipliers, bound))
+
+    def count_leaf(self, bound: Rational | None) -> None:
+        if bound is not None and (self.least_leaf is None or bound < self.least_leaf):
+            self.least_leaf = bound
+
+    def close_empty(self, node: int, farkas: Multipliers = NO_MULTIPLIERS) -> None:
+        self.write(Leaf(node, farkas, None))
+
+    def write(self, step: ProofStep) -> None:
+        if self._held is None:
+            self._send(step)
+        else:
+            self._held.append(step)
+
+    @property
+    def is_holding(self) -> bool:
+        return self._held is not None
+
+    def hold(self) -> None:
+        """Keep steps back from now on, so that a young tree can be abandoned."""
+        self._held = []
+
+    def abandon(self) -> None:
+        self._held = None
+
+    def release(self) -> None:
+        held, self._held = self._held or [], None
+        for step in held:
+            self._send(step)
+
+    def _send(self, step: ProofStep) -> None:
+        began, was_sound, self.is_sound = time.perf_counter(), self.is_sound, False
+        self._sink(step)
+        self.is_sound = was_sound
+        self.sink_seconds += time.perf_counter() - began

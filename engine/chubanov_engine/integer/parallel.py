@@ -1,0 +1,184 @@
+"""Subtrees searched by an executor's workers, a slice of time each.
+
+A worker returns its steps and the nodes that it left open. Nothing of a job counts until all of it is back, so the
+nodes of a job that fails or never returns are simply open again.
+"""
+
+import itertools
+import pickle
+import time
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import gmpy2
+
+from chubanov_engine.integer.frame import Frame
+from chubanov_engine.integer.ledger import Ledger
+from chubanov_engine.integer.points import Points
+from chubanov_engine.integer.relaxation import relaxation_of
+from chubanov_engine.integer.tree.branching import History
+from chubanov_engine.integer.tree.nodes import Node
+from chubanov_engine.integer.tree.tree import Context, Tree
+from chubanov_engine.integer.watch import Watch
+from chubanov_engine.lp.settings import Settings
+from chubanov_engine.numbers.proof_steps import Incumbent, ProofStep
+from chubanov_engine.numbers.rationals import Array, Floats, Rational
+from chubanov_engine.numbers.run import OutOfTime, Run, Stats
+
+SLICE_SECONDS = 1.0
+LOST_SECONDS = 30.0  # after which a job is given up
+FEWEST_NODES = 200  # a smaller tree is not worth handing out
+
+_NODES_PER_JOB = 200
+_NUMBERS_PER_JOB = 2**32
+_MOST_FAILURES = 3  # in a row; then the search goes on alone
+_POLL_SECONDS = 0.05
+_COUNTS = ("nodes", "safe_nodes", "exact_nodes", "rounds", "walks", "slides", "jumps", "subsolver_calls", "highs_runs")
+
+
+class Job(NamedTuple):
+    shared: bytes  # the frame, the points and the settings, pickled once for all jobs
+    nodes: list[Node]
+    first_number: int
+    grid: Rational
+    best: Rational | None
+    values: Array | None
+    history: Floats
+    seconds: float
+
+
+class Result(NamedTuple):
+    steps: list[ProofStep]
+    nodes: list[Node]
+    least_leaf: Rational | None
+    history: Floats  # what the job added
+    stats: Stats
+    seconds: float
+
+
+def search_subtrees(job: Job) -> Result:
+    began = time.perf_counter()
+    shared: tuple[Frame, Points, Settings] = pickle.loads(job.shared)
+    frame, points, settings = shared
+    steps: list[ProofStep] = []
+    ledger, history, run = (
+        Ledger(steps.append, job.grid, job.best),
+        History(job.history.shape[1] // 2),
+        Watch(Run(LOST_SECONDS / 2)),
+    )
+    ledger.values = job.values
+    history.add(job.history)
+
+    def offer(values: Array) -> None:
+        ledger.improve(values, points.objective(values))
+
+    with gmpy2.context(), relaxation_of(frame, settings, run) as lp:
+        context = Context(ledger, points, history, settings, run, offer)
+        tree = Tree(frame, lp, context, itertools.count(job.first_number), depth_first=True)
+        for node in reversed(job.nodes):
+            tree.waiting.push(replace(node))
+        try:
+            while len(tree) and (not steps or time.perf_counter() - began < job.seconds):
+                tree.advance()
+        except OutOfTime:
+            if not steps:
+                raise
+    nodes = [replace(node, start=None) for node in tree.take_open_nodes()]
+    return Result(steps, nodes, ledger.least_leaf, history.table - job.history, run.stats, time.perf_counter() - began)
+
+
+@dataclass
+class _Pending:
+    nodes: list[Node]
+    sent: float
+
+
+class Dispatcher:
+    def __init__(self, executor: Executor, tree: Tree, context: Context) -> None:
+        self._executor, self._tree, self._context = executor, tree, context
+        self._shared = pickle.dumps((tree.frame, context.points, context.settings))
+        self._pending: dict[Future[Result], _Pending] = {}
+        self._jobs = self._failures = 0
+        self._window = 3  # jobs at a time. An executor does not tell its size, so this grows until they have to queue
+
+    @property
+    def is_usable(self) -> bool:
+        return self._failures < _MOST_FAILURES
+
+    def nodes(self) -> list[Node]:
+        return [node for pending in self._pending.values() for node in pending.nodes]
+
+    def advance(self) -> None:
+        """Hand out what there is room for, and take in what has come back."""
+        tree = self._tree
+        if tree.current is not None or (not self._pending and len(tree) < self._window):
+            tree.advance()
+            return
+        while len(tree) and len(self._pending) < self._window and self.is_usable:
+            self._submit()
+        done, _ = wait(self._pending, _POLL_SECONDS, FIRST_COMPLETED)
+        for future, pending in list(self._pending.items()):
+            if future in done and not future.cancelled() and future.exception() is None:
+                self._join(future)
+                break
+            if future.done() != (future in done):
+                continue
+            if future in done or time.perf_counter() - pending.sent > LOST_SECONDS:
+                self._failures += 1
+                self._reopen(future)
+        if not self.is_usable:
+            self.recall()
+
+    def recall(self) -> None:
+        for future in list(self._pending):
+            self._reopen(future)
+
+    def _submit(self) -> None:
+        waiting, ledger = self._tree.waiting, self._context.ledger
+        count = min(max(len(waiting) // (2 * self._window), 1), _NODES_PER_JOB)
+        nodes = [replace(waiting.pop(), start=None) for _ in range(count)]
+        self._jobs += 1
+        seconds = SLICE_SECONDS * (1 if len(waiting) > self._window else 0.2)
+        history = self._context.history.table.copy()
+        job = Job(
+            self._shared,
+            nodes,
+            self._jobs * _NUMBERS_PER_JOB,
+            ledger.grid,
+            ledger.best,
+            ledger.values,
+            history,
+            seconds,
+        )
+        try:
+            self._pending[self._executor.submit(search_subtrees, job)] = _Pending(nodes, time.perf_counter())
+        except Exception:  # each kind of executor has its own errors for being broken or shut down
+            self._failures = _MOST_FAILURES
+            for node in nodes:
+                waiting.push(node)
+
+    def _reopen(self, future: Future[Result]) -> None:
+        future.cancel()
+        for node in self._pending.pop(future).nodes:
+            self._tree.waiting.push(node)
+
+    def _join(self, future: Future[Result]) -> None:
+        result, context = future.result(), self._context
+        waited = time.perf_counter() - self._pending.pop(future).sent
+        if result.seconds >= SLICE_SECONDS:
+            self._window = max(2, self._window + (waited < 1.3 * result.seconds) - (waited > 2.2 * result.seconds))
+        self._failures = 0
+        for node in result.nodes:
+            self._tree.waiting.push(node)
+        if len(self._tree):
+            self._submit()  # so that the worker does not wait while its steps are checked
+        for step in result.steps:
+            if isinstance(step, Incumbent):
+                context.offer(step.values)
+            else:
+                context.ledger.write(step)
+        context.ledger.count_leaf(result.least_leaf)
+        context.history.add(result.history)
+        for name in _COUNTS:
+            setattr(context.run.stats, name, getattr(context.run.stats, name) + getattr(result.stats, name))

@@ -1,0 +1,1 @@
+"""Reductions that hold for the whole search, each with its proof."""

@@ -1,0 +1,98 @@
+"""The reductions that a proof can express: they remove no point that is integer, feasible and within the cutoff."""
+
+import math
+
+from gmpy2 import mpq, mpz
+
+from chubanov_engine.integer.ledger import NO_MULTIPLIERS, exact_multipliers
+from chubanov_engine.integer.model import Derivation, Model, Row
+from chubanov_engine.integer.presolve.domain import Domain
+from chubanov_engine.numbers.proof_steps import Side
+from chubanov_engine.numbers.rationals import ONE, Rational
+from chubanov_engine.numbers.run import Run
+
+_MOST_PASSES = 6
+_LEAST_CHANGE = mpq(1, 10**6)  # of a coefficient's size: less is not worth a row
+
+
+def presolve(model: Model, run: Run) -> Domain | None:
+    """Propagate the bounds and tighten the rows, in turns. Returns the last domain, if it is still up to date."""
+    model.remove_fixed_columns()
+    for _ in range(_MOST_PASSES):
+        run.tick()
+        domain = Domain(model)
+        new_bounds = domain.settle(domain.constraints)
+        model.remove_fixed_columns()
+        if not tighten_rows(model, run):
+            return None if new_bounds else domain
+    return None
+
+
+def tighten_rows(model: Model, run: Run) -> bool:
+    """Drop the inequalities that the bounds imply, and replace others by stronger ones. Says if any was replaced."""
+    replaced = False
+    for number, row in list(model.rows.items()):
+        run.tick()
+        sides = row.sides()
+        for sign, side in sides:
+            worst = worst_case(model, row, sign)
+            if worst is not None and worst >= side:
+                if row.lower != row.upper or not len(row.columns):  # the LP is better off with an equation
+                    model.drop_side(number, sign)
+                continue
+            stronger = _rounded(model, number, row, sign, side)
+            if stronger is None and worst is not None and len(sides) == 1:
+                stronger = _clipped(model, number, row, sign, side - worst)
+            if stronger is not None:
+                model.add(stronger)
+                model.drop_side(number, sign)
+                replaced = True
+    return replaced
+
+
+def worst_case(model: Model, row: Row, sign: int) -> Rational | None:
+    """The least value of sign * row within the bounds."""
+    bounds, least = model.bounds, mpq(0)
+    for column, value in row.terms():
+        bound = bounds[2 * column + ((value > 0) != (sign > 0))]
+        if bound is None:
+            return None
+        if bound:
+            least += abs(value) * bound
+    return least
+
+
+def _rounded(model: Model, number: int, row: Row, sign: int, side: Rational) -> Derivation | None:
+    """A row on integer columns alone takes only multiples of its coefficients' gcd."""
+    if not len(row.columns) or not model.integer[row.columns].all():
+        return None
+    grid = row.grid
+    lower = math.ceil(side / grid)
+    if lower * grid == side or (row.lower != row.upper and lower * grid - side < _LEAST_CHANGE**2 * abs(row.values[0])):
+        return None
+    terms = dict(row.terms(sign))
+    split = {column: mpz(value / grid) for column, value in terms.items()}
+    down = Side(exact_multipliers({number: ONE * sign}), grid, empty=True)
+    return Derivation(terms, lower * grid, split, lower - 1, down, Side(NO_MULTIPLIERS, grid))
+
+
+def _clipped(model: Model, number: int, row: Row, sign: int, need: Rational) -> Derivation | None:
+    """Big-M tightening. The row needs `need` more than its worst case, so no integer column's weight need exceed that.
+
+    Either all the columns with larger weights rest on their bounds, where nothing changes, or one step satisfies it.
+    """
+    if not len(row.columns) or need > abs(row.floats).max():
+        return None
+    threshold, terms = need * (1 + _LEAST_CHANGE), dict(row.terms(sign))
+    large = {column: value for column, value in terms.items() if abs(value) > threshold and model.integer[column]}
+    if not large:
+        return None
+    lower, floor, split = row.sides()[0][1], mpq(0), {}
+    for column, value in large.items():
+        resting = model.bounds[2 * column + (value < 0)]
+        split[column] = mpz(1 if value > 0 else -1)
+        terms[column] = need * split[column]
+        lower -= (abs(value) - need) * resting
+        floor += resting
+    down = Side(exact_multipliers({number: ONE * sign}), max(map(abs, large.values())) - need)
+    return Derivation(terms, lower, split, mpz(floor), down, Side(NO_MULTIPLIERS, need))

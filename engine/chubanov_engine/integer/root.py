@@ -1,0 +1,92 @@
+"""The work on the root node, which the search may come back to when it has a better point."""
+
+from collections.abc import Callable
+
+from gmpy2 import mpq
+
+from chubanov_engine.integer.bounding import Bounder, SafeBound
+from chubanov_engine.integer.cuts.loop import CutLoop
+from chubanov_engine.integer.frame import Frame
+from chubanov_engine.integer.ledger import NO_MULTIPLIERS, Evidence
+from chubanov_engine.integer.model import ROOT, Model
+from chubanov_engine.integer.presolve.domain import Domain
+from chubanov_engine.integer.presolve.lattice import refute_equations
+from chubanov_engine.integer.presolve.probing import Implication, Prober
+from chubanov_engine.integer.presolve.rows import presolve
+from chubanov_engine.integer.relaxation import Relaxation, Verdict
+from chubanov_engine.numbers.rationals import Indices
+from chubanov_engine.numbers.run import Run
+
+_RESTART_SHARE = 0.2  # of the integer columns: fixing so many is worth starting again
+
+
+class Root:
+    def __init__(self, model: Model, run: Run) -> None:
+        self._model, self._run = model, run
+        self.evidence: Evidence | None = None  # it names only rows that the proof has
+        self.is_closed = False
+        self._implications: list[Implication] = []
+        self._solved: tuple[Frame, Bounder, SafeBound] | None = None
+
+    @property
+    def rows_in_use(self) -> Indices:
+        return (NO_MULTIPLIERS if self.evidence is None else self.evidence.multipliers).rows
+
+    def reduce(self, thorough: bool) -> Frame:
+        model, self._solved = self._model, None
+        domain = presolve(model, self._run)
+        refute_equations(model, self._run)
+        if thorough:
+            prober = Prober(model, domain or Domain(model), self._run)
+            prober.probe()
+            self._implications = prober.implications
+            if prober.reductions:
+                presolve(model, self._run)
+        return Frame(model)
+
+    def bound(self, frame: Frame, lp: Relaxation, poll: Callable[[], None], thorough: bool) -> Frame:
+        """Solve the LP, and cut it. Whatever goes wrong with that is left for the tree to settle."""
+        if not self._solve(frame, lp):
+            return frame
+        poll()
+        if thorough and not self._is_worth_restarting():
+            loop = CutLoop(self._model, frame, lp, self._run)
+            loop.cut(self._implications, poll)
+            frame = loop.frame
+            self._solve(frame, lp)
+            poll()
+        return frame
+
+    def _solve(self, frame: Frame, lp: Relaxation) -> bool:
+        self._solved = None
+        if lp.solve() is not Verdict.OPTIMAL:
+            return False
+        bounder, ledger = Bounder(frame), self._model.ledger
+        if (safe := bounder.safe(lp.duals(), frame.box)) is not None:
+            self._solved = frame, bounder, safe
+            evidence = ledger.evidence(mpq(safe.value) + frame.offset, safe.multipliers)
+            if self.evidence is None or evidence.bound >= self.evidence.bound:
+                self.evidence = evidence
+        return not ledger.settles(self.evidence)
+
+    def _is_worth_restarting(self) -> bool:
+        cutoff = self._model.ledger.cutoff
+        if self._solved is None or cutoff is None or self._model.ledger.settles(self.evidence):
+            return False
+        frame, bounder, safe = self._solved
+        bounds, values = bounder.fixings(safe, frame.box, cutoff)
+        return bool((values + frame.box[bounds ^ 1] >= 0).sum() > _RESTART_SHARE * len(frame.integers))
+
+    def fix_by_reduced_costs(self, beforehand: Callable[[], None] = lambda: None) -> bool:
+        """Do so if the best point lets the last LP fix many columns. The root must then be reduced again."""
+        if not self._is_worth_restarting():
+            return False
+        assert self._solved is not None
+        beforehand()
+        (frame, bounder, safe), model = self._solved, self._model
+        fixings = bounder.fixings(safe, frame.box, model.ledger.cutoff)
+        model.ledger.write(bounder.fixing_step(ROOT, safe, fixings))
+        given = 2 * frame.columns[fixings.bounds >> 1] + (fixings.bounds & 1)
+        for k, value in zip(given.tolist(), fixings.values.tolist(), strict=True):
+            model.bounds[k] = mpq(value)
+        return True

@@ -1,0 +1,74 @@
+"""HiGHS's own search for integer points, on a thread beside ours. We take its points as they come, and nothing else."""
+
+import time
+from collections import deque
+from contextlib import ExitStack
+from typing import Any
+
+import numpy as np
+
+from chubanov_engine.numbers.program import LinearProgram
+from chubanov_engine.numbers.rationals import Floats, Mask
+from chubanov_engine.numbers.run import Run
+from chubanov_engine.start.hosting import Background, silent_highs
+
+_OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+_KEPT_POINTS = 3
+_DELAY_SECONDS = 0.02  # most small programs are solved by then
+_PATIENCE_SECONDS = 10.0
+
+
+class Scout(ExitStack):
+    def __init__(self, program: LinearProgram, integer: Mask, run: Run, enabled: bool) -> None:
+        super().__init__()
+        self._program, self._integer, self._run = program, integer, run
+        self._began = time.perf_counter()
+        self._is_due = enabled and program.matrix.fits_doubles
+        self._job: Background | None = None
+        self._points: deque[Floats] = deque(maxlen=_KEPT_POINTS)
+        self._last_found: float | None = None
+        self.patience = _PATIENCE_SECONDS
+
+    def start(self) -> None:
+        if self._is_due:
+            self._is_due = False
+            self._start()
+
+    def take(self) -> list[Floats]:
+        """The points that have come since the last call, best first."""
+        if self._is_due and time.perf_counter() - self._began > _DELAY_SECONDS:
+            self.start()
+        points = [self._points.pop() for _ in range(len(self._points))]
+        if self._job is not None and self._last_found is not None:
+            # After a long time without a better point, HiGHS is most likely busy with a proof that we cannot use.
+            waited = time.perf_counter() - self._last_found
+            if waited > max(self.patience, 2 * (self._last_found - self._began)):
+                self._job.stop()
+                self._job = None
+        return points
+
+    def _start(self) -> None:
+        import highspy
+
+        program, highs = self._program, silent_highs()
+        for name, value in (_OPTIONS | {"time_limit": self._run.seconds_left}).items():
+            highs.setOptionValue(name, value)
+        matrix, count, (lower, upper) = program.matrix, program.column_count, program.bounds.floats
+        order = np.argsort(matrix.columns, kind="stable")
+        starts = np.searchsorted(matrix.columns[order], np.arange(count + 1))
+        status = highs.passModel(
+            *(count, program.row_count, len(order), highspy.MatrixFormat.kColwise, highspy.ObjSense.kMinimize, 0.0),
+            *(program.float_cost, lower[:count], upper[:count], lower[count:], upper[count:]),
+            *(starts.astype(np.int32), matrix.rows[order].astype(np.int32), matrix.float_values[order]),
+            self._integer.astype(np.int32),
+        )
+        if status != highspy.HighsStatus.kError:
+            highs.cbMipImprovingSolution.subscribe(self._hear)
+            self._run.stats.highs_runs += 1
+            self._job = self.enter_context(Background(highs))
+
+    def _hear(self, event: Any) -> None:
+        point = np.array(event.data_out.mip_solution, dtype=np.float64)
+        if len(point) == len(self._integer):
+            self._points.append(point)
+            self._last_found = time.perf_counter()

@@ -1,0 +1,240 @@
+"""Branch and cut (Cook, Koch, Steffy and Wolter, 2013): the root, the tree, and the ways in which they end."""
+
+import itertools
+import math
+import time
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from enum import Enum, auto
+
+import numpy as np
+
+from chubanov_engine.integer import parallel
+from chubanov_engine.integer.frame import Frame
+from chubanov_engine.integer.ledger import Ledger, grid_of
+from chubanov_engine.integer.model import ROOT, Model, RootClosed
+from chubanov_engine.integer.outcomes import Goal, Infeasible, Optimal, Outcome, Reason, Stopped, Unbounded
+from chubanov_engine.integer.points import Points
+from chubanov_engine.integer.relaxation import highs_may_propose, relaxation_of
+from chubanov_engine.integer.report import standing
+from chubanov_engine.integer.root import Root
+from chubanov_engine.integer.scout import Scout
+from chubanov_engine.integer.tree.branching import History
+from chubanov_engine.integer.tree.nodes import Node
+from chubanov_engine.integer.tree.tree import Context, RelaxationUnbounded, Tree
+from chubanov_engine.integer.watch import Watch
+from chubanov_engine.lp.settings import Settings
+from chubanov_engine.numbers.program import LinearProgram
+from chubanov_engine.numbers.proof_steps import Sink
+from chubanov_engine.numbers.rationals import ZERO, Array, Indices, Rational, zeros
+from chubanov_engine.numbers.run import OutOfTime, Run, counted
+
+QUICK_NODES = 20  # a search first tries so many nodes without probing and cuts, which is all that most models need
+
+_YOUNG_NODES = 3000  # until then, a better point may send the search back to the root
+_MOST_ROOTS = 8
+_CLOSING_SECONDS = 2e-4  # for each open node, at a time limit
+_NOTE_SECONDS = 5.0
+
+
+class _Ending(Enum):
+    CLOSED = auto()
+    WITHIN_GAP = auto()
+    BACK_TO_ROOT = auto()
+
+
+class _PointFound(Exception):
+    """With an unbounded relaxation, one point is all that is sought."""
+
+    def __init__(self, outcome: Unbounded) -> None:
+        self.outcome = outcome
+
+
+class Search:
+    def __init__(
+        self,
+        program: LinearProgram,
+        integers: Indices,
+        settings: Settings,
+        run: Run,
+        sink: Sink,
+        goal: Goal,
+        executor: Executor | None,
+    ) -> None:
+        integer = np.zeros(program.column_count, dtype=bool)
+        integer[integers] = True
+        self._program, self._run, self._goal, self._executor = program, run, goal, executor
+        self.watch = Watch(run)
+        self.ledger = Ledger(sink, ZERO if program.cost[~integer].any() else grid_of(program.cost))
+        self._model = Model(program, integer, self.ledger)
+        self._root = Root(self._model, self.watch)
+        with_highs = highs_may_propose(settings)
+        settings = replace(settings, start="highs") if with_highs else settings
+        self._scout = Scout(program, integer, self.watch, enabled=with_highs)
+        history = History(program.column_count)
+        self._context = Context(
+            self.ledger, Points(program, integer, settings), history, settings, self.watch, self._offer
+        )
+        self._tree: Tree | None = None
+        self._dispatcher: parallel.Dispatcher | None = None
+        self._ray: Array | None = None  # of the relaxation
+        self._noted = time.perf_counter()
+
+    def solve(self, first: Sequence[Rational | None] | None) -> Outcome:
+        reason: Reason = "gap_limit"
+        try:
+            with self._scout:
+                if len(self._program.bounds.crossed):
+                    raise self._model.close_empty()
+                if first is not None and (point := self._context.points.from_start(first, self.watch)) is not None:
+                    self._offer(point)
+                self._branch_and_cut()
+        except RootClosed:
+            self._root.is_closed = True
+        except _PointFound as found:
+            return found.outcome
+        except OutOfTime:
+            reason = "time_limit"
+        except KeyboardInterrupt:
+            reason = "interrupted"
+        return self._finish(reason)
+
+    def _branch_and_cut(self) -> None:
+        root, settings = self._root, self._context.settings
+        is_quick = QUICK_NODES > 0 and highs_may_propose(settings)
+        for attempt in itertools.count(1):
+            self._tree = None
+            frame = root.reduce(thorough=not is_quick)
+            with relaxation_of(frame, settings, self.watch) as lp:
+                if lp is not None:
+                    frame = root.bound(frame, lp, self._poll, thorough=not is_quick)
+                if attempt < _MOST_ROOTS and root.fix_by_reduced_costs():
+                    continue
+                self._model.forget_unused(root.rows_in_use)
+                self._note_root(frame)
+                self._tree = Tree(frame, lp, self._context, itertools.count(ROOT + 1))
+                self._tree.waiting.push(Node(ROOT, root.evidence))
+                try:
+                    ending = self._grow(self._tree, is_quick, may_return=attempt < _MOST_ROOTS)
+                except RelaxationUnbounded as unbounded:
+                    self._seek_any_point(frame, unbounded.ray)
+                    ending = _Ending.BACK_TO_ROOT
+            if ending is not _Ending.BACK_TO_ROOT:
+                return
+            self.ledger.abandon()
+            self._scout.start()
+            is_quick = False
+
+    def _grow(self, tree: Tree, is_quick: bool, may_return: bool) -> _Ending:
+        ledger, stats, best = self.ledger, self._run.stats, self.ledger.best
+        quick_end, young_end = stats.nodes + (QUICK_NODES if is_quick else math.inf), stats.nodes + _YOUNG_NODES
+        tree.tries_branches = not is_quick
+        ledger.hold()
+        while self._open_count():
+            if self._is_within_gap():
+                return _Ending.WITHIN_GAP
+            self._poll()
+            if ledger.is_holding:
+                if ledger.best != best and may_return and self._root.fix_by_reduced_costs(ledger.abandon):
+                    return _Ending.BACK_TO_ROOT
+                best = ledger.best
+                if stats.nodes >= quick_end:
+                    return _Ending.BACK_TO_ROOT
+                if stats.nodes >= young_end or (not is_quick and self._hands_out(tree)):
+                    ledger.release()
+            if self._dispatcher is not None and self._dispatcher.is_usable:
+                self._dispatcher.advance()
+            else:
+                tree.advance()
+            self.watch.reserve = _CLOSING_SECONDS * len(tree)
+        return _Ending.CLOSED
+
+    def _hands_out(self, tree: Tree) -> bool:
+        if self._executor is None or self._ray is not None or self._run.stats.nodes < parallel.FEWEST_NODES:
+            return False
+        self._dispatcher = parallel.Dispatcher(self._executor, tree, self._context)
+        self._scout.patience = parallel.SLICE_SECONDS  # it would take a core from the workers
+        return True
+
+    def _poll(self) -> None:
+        """Keep the time, take HiGHS's best new point, and now and then report."""
+        self.watch.tick()
+        for proposal in self._scout.take():
+            best = self.ledger.best
+            if best is not None and not self._program.float_cost @ proposal < best:
+                break
+            if (point := self._context.points.near(proposal, self.watch)) is not None:
+                self._offer(point)
+                break
+        if time.perf_counter() - self._noted > _NOTE_SECONDS:
+            self._note()
+
+    def _offer(self, values: Array) -> None:
+        if self._ray is not None:
+            raise _PointFound(Unbounded(values, self._ray))
+        if self.ledger.improve(values, self._context.points.objective(values)):
+            self._note()
+
+    def _seek_any_point(self, frame: Frame, ray: Array) -> None:
+        """The data is rational, so with an unbounded relaxation the program is unbounded if it has a point at all."""
+        self._ray = zeros(self._program.column_count)
+        self._ray[frame.columns] = ray / grid_of(ray)
+        self._run.note("search", "the relaxation is unbounded: seeking any integer point")
+        if self.ledger.values is not None:
+            self._offer(self.ledger.values)
+        self._model.drop_objective()
+
+    def _open_count(self) -> int:
+        if self._tree is None:
+            return int(not self._root.is_closed)
+        return len(self._tree) + (0 if self._dispatcher is None else len(self._dispatcher.nodes()))
+
+    def _bound(self, exactly: bool = False) -> Rational:
+        """The least bound of the open nodes, or the best point's objective; infinite where there is none."""
+        if self._tree is None:
+            nodes = [] if self._root.is_closed else [Node(ROOT, self._root.evidence)]
+        else:
+            nodes = self._tree.open_nodes(exactly) + ([] if self._dispatcher is None else self._dispatcher.nodes())
+        bound = min((node.bound for node in nodes), default=math.inf)
+        return (
+            -math.inf if self._ray is not None else bound if self.ledger.best is None else min(bound, self.ledger.best)
+        )
+
+    def _is_within_gap(self) -> bool:
+        best = self.ledger.best
+        if best is None or not (allowance := self._goal.allowance(best)):
+            return False
+        return all(self._bound(exactly) >= best - allowance for exactly in (False, True))
+
+    def _finish(self, reason: Reason) -> Outcome:
+        """Close what is open with the bounds that it has, and say what that proves."""
+        ledger = self.ledger
+        if self._dispatcher is not None:
+            self._dispatcher.recall()
+        self._run.stats.cuts = self._model.cut_count
+        self._note()
+        if not ledger.is_sound or (self._open_count() and self._bound(exactly=True) == -math.inf):
+            return Stopped(reason, ledger.values, ledger.best, None)
+        ledger.release()
+        if self._tree is not None:
+            for node in self._tree.take_open_nodes():
+                assert node.evidence is not None
+                ledger.close(node.number, node.evidence)
+        elif self._root.evidence is not None and not self._root.is_closed:
+            ledger.close(ROOT, self._root.evidence)
+        if ledger.least_leaf is not None and (ledger.best is None or ledger.least_leaf < ledger.best):
+            return Stopped(reason, ledger.values, ledger.best, ledger.least_leaf)
+        return Infeasible() if ledger.values is None else Optimal(ledger.values, ledger.best)
+
+    def standing(self) -> str:
+        return standing(self._goal, self._run.stats.nodes, self._open_count(), self.ledger.best, self._bound())
+
+    def _note(self) -> None:
+        self._noted = time.perf_counter()
+        self._run.note("search", self.standing())
+
+    def _note_root(self, frame: Frame) -> None:
+        cuts = int(frame.is_cut.sum())
+        sizes = (counted(frame.height - cuts, "row"), counted(frame.width, "column"), counted(cuts, "cut"))
+        self._run.note("root", f"{', '.join(sizes)}; {self.standing()}")

@@ -1,0 +1,1 @@
+"""Branch and bound on the program that the root leaves."""

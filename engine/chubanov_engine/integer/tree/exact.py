@@ -1,0 +1,65 @@
+"""What settles a node when a safe bound cannot: short duals, the exact duals of its basis, or the exact LP engine."""
+
+from functools import cached_property
+
+import numpy as np
+from gmpy2 import mpq
+
+from chubanov_engine.basis.solution import BasicSolution
+from chubanov_engine.basis.status import BASIC, Basis
+from chubanov_engine.integer.bounding import exact_bound
+from chubanov_engine.integer.frame import Frame
+from chubanov_engine.integer.ledger import Evidence, Ledger, exact_multipliers
+from chubanov_engine.integer.tree.nodes import Node
+from chubanov_engine.lp import driver
+from chubanov_engine.lp.outcomes import CutOff, Outcome
+from chubanov_engine.lp.settings import Settings
+from chubanov_engine.numbers.program import LinearProgram
+from chubanov_engine.numbers.proof_steps import Multipliers
+from chubanov_engine.numbers.rationals import ONE, Array, Floats, Vector, zeros
+from chubanov_engine.numbers.run import Run
+
+
+class ExactNode:
+    def __init__(self, frame: Frame, node: Node, box: Floats, ledger: Ledger) -> None:
+        self._frame, self._node, self._box, self._ledger = frame, node, box, ledger
+
+    @cached_property
+    def program(self) -> LinearProgram:
+        return self._frame.program_within(self._box, self._node.huge)
+
+    def evidence(self, duals: Array | None) -> Evidence | None:
+        if duals is None or (bound := exact_bound(self.program, duals)) is None:
+            return None
+        return self._ledger.evidence(bound + self._frame.offset, self.multipliers(duals))
+
+    def farkas(self, ray: Array | None) -> Multipliers | None:
+        if ray is None or (excess := exact_bound(self.program, ray, farkas=True)) is None or excess <= 0:
+            return None
+        return self.multipliers(ray)
+
+    def ray_of(self, basis: Basis, ray: Floats, run: Run) -> Array:
+        """The row of the basis's inverse that a floating-point ray stands for."""
+        frame, program = self._frame, self.program
+        solution = BasicSolution(program, basis, run)
+        weights: Floats = np.concatenate(
+            [-np.bincount(frame.entry_columns, frame.entries * ray[frame.entry_rows], frame.width), ray]
+        )
+        leaving = int(np.where(solution.basis == BASIC, abs(weights), -1).argmax())
+        costs = zeros(program.size)
+        costs[leaving] = -ONE if weights[leaving] > 0 else ONE
+        return self.duals(solution.solve_transposed(costs)) - costs[frame.width :]
+
+    def solve(self, basis: Basis | None, settings: Settings, run: Run) -> Outcome | CutOff:
+        ledger = self._ledger
+        if basis is None:
+            return driver.solve(self.program, settings, run)
+        cutoff = None if ledger.cutoff is None else ledger.cutoff + ledger.grid * mpq(1, 2**20) - self._frame.offset
+        return driver.solve_below(self.program, settings, run, basis, cutoff)
+
+    def duals(self, reduced_costs: Vector) -> Array:
+        return reduced_costs.part(slice(self._frame.width, None)).reduced()
+
+    def multipliers(self, duals: Array) -> Multipliers:
+        used = np.flatnonzero(duals)
+        return exact_multipliers(dict(zip(self._frame.rows[used].tolist(), duals[used], strict=True)))

@@ -1,0 +1,82 @@
+"""Bound propagation at a node, on the integer columns: all rows at once, in doubles, with a bound on the errors."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from chubanov_engine.integer.bounding import ROUNDOFF, UNDERFLOW
+from chubanov_engine.integer.frame import LARGEST_WHOLE, Frame
+from chubanov_engine.numbers.proof_steps import Implied, Multipliers
+from chubanov_engine.numbers.rationals import Floats
+
+_MOST_ROUNDS = 8
+
+
+class Propagated(NamedTuple):
+    rounds: tuple[Implied, ...]
+    conflict: Multipliers | None
+
+
+class Propagator:
+    """Each side of a row is a constraint, as in `presolve.domain`. One without integer columns is left to the LP."""
+
+    def __init__(self, frame: Frame) -> None:
+        self._frame = frame
+        has_integer = np.bincount(frame.entry_rows, frame.integer[frame.entry_columns], frame.height) > 0
+        sides = np.concatenate([frame.row_lower, -frame.row_upper])
+        kept = np.isfinite(sides) & np.tile(has_integer, 2)
+        owners = np.concatenate([frame.entry_rows, frame.height + frame.entry_rows])
+        entries = np.flatnonzero(kept[owners])
+        values = np.concatenate([frame.entries, -frame.entries])[entries]
+        self._owners = (np.cumsum(kept) - 1)[owners[entries]]
+        self._bounds = 2 * np.tile(frame.entry_columns, 2)[entries] + (values > 0)
+        self._weights, self._sides = abs(values), sides[kept]
+        self._rows, self._signs = np.tile(frame.rows, 2)[kept], np.repeat([1, -1], frame.height)[kept]
+        lengths = np.bincount(self._owners, minlength=len(self._sides))
+        self._starts, self._roundoff = np.cumsum(lengths) - lengths, (lengths + 6) * ROUNDOFF
+        # Within a finite range, the root's bounds limit the size of a term once and for all.
+        sizes = np.maximum(abs(frame.box[self._bounds]), abs(frame.box[self._bounds ^ 1]))
+        self._unlimited = np.flatnonzero(np.isinf(sizes))
+        sizes[self._unlimited] = 0.0
+        total = np.bincount(self._owners, self._weights * sizes, len(lengths)) + abs(self._sides)
+        self._spare = self._roundoff * total + UNDERFLOW - self._sides
+        whole = np.flatnonzero(frame.integer[self._bounds >> 1])
+        self._integer_terms = self._owners[whole], self._bounds[whole], self._bounds[whole] >> 1, self._weights[whole]
+
+    def propagate(self, box: Floats) -> Propagated:
+        """Tighten the box in place."""
+        rounds: list[Implied] = []
+        owners, bounds, columns, weights = self._integer_terms
+        for _ in range(_MOST_ROUNDS if len(owners) else 0):
+            slacks = self._slacks(box)
+            worst = slacks.argmin()
+            if slacks[worst] < 0:
+                return Propagated(tuple(rounds), Multipliers(self._rows[[worst]], self._signs[[worst]], 1))
+            widths = -(box[0::2] + box[1::2])
+            hits = (weights * widths[columns] > slacks[owners]).nonzero()[0]
+            if not len(hits):
+                break
+            targets = bounds[hits] ^ 1
+            values = -box[bounds[hits]] - np.floor(slacks[owners[hits]] / weights[hits])
+            order = np.lexsort((values, targets))
+            hits, targets, values = hits[order], targets[order], values[order]
+            kept = (values > box[targets]) & (abs(values) < LARGEST_WHOLE)
+            kept[:-1] &= targets[:-1] != targets[1:]
+            hits, targets, values = hits[kept], targets[kept], values[kept]
+            if not len(hits):
+                break
+            box[targets], upper = values, (targets & 1).astype(bool)
+            rows = self._rows[owners[hits]]
+            rounds.append(Implied(rows, self._frame.columns[targets >> 1], upper, np.where(upper, -values, values)))
+            if (values + box[targets ^ 1]).max() > 0:
+                return Propagated(tuple(rounds), Multipliers(self._rows[:0], self._signs[:0], 1))
+        return Propagated(tuple(rounds), None)
+
+    def _slacks(self, box: Floats) -> Floats:
+        """Never less than the exact ones."""
+        terms = self._weights * box[self._bounds]
+        slacks: Floats = self._spare - np.add.reduceat(terms, self._starts)
+        if len(self._unlimited):
+            sizes = np.bincount(self._owners[self._unlimited], abs(terms[self._unlimited]), len(slacks))
+            slacks += self._roundoff * sizes
+        return slacks

@@ -1,0 +1,291 @@
+"""Branch and bound: take the best open node, and dive from it until a leaf."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+
+from chubanov_engine.basis.status import Basis
+from chubanov_engine.integer.bounding import Bounder, SafeBound
+from chubanov_engine.integer.frame import LARGEST_WHOLE, Frame, rounded_down
+from chubanov_engine.integer.ledger import Evidence, Ledger
+from chubanov_engine.integer.model import to_float
+from chubanov_engine.integer.points import Points
+from chubanov_engine.integer.relaxation import Relaxation, Verdict
+from chubanov_engine.integer.tree.branching import Brancher, History
+from chubanov_engine.integer.tree.exact import ExactNode
+from chubanov_engine.integer.tree.nodes import Node, OpenNodes, Origin
+from chubanov_engine.integer.tree.propagation import Propagator
+from chubanov_engine.lp.outcomes import CutOff, Infeasible, Unbounded
+from chubanov_engine.lp.settings import Settings
+from chubanov_engine.numbers.proof_steps import Branch, Multipliers, Propagate
+from chubanov_engine.numbers.rationals import Array, Floats, Indices, Integer, objects, to_floats
+from chubanov_engine.numbers.run import Run
+
+_FRACTIONAL = 1e-6
+_BARELY_FRACTIONAL = 1e-11  # times a big M, this is not nothing
+_TIE = 1e-9  # the relative distance from the cutoff within which doubles cannot tell
+
+
+class RelaxationUnbounded(Exception):
+    def __init__(self, ray: Array) -> None:
+        self.ray = ray  # by the frame's columns
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    """What the trees of one search share."""
+
+    ledger: Ledger
+    points: Points
+    history: History
+    settings: Settings
+    run: Run
+    offer: Callable[[Array], None]  # takes a feasible point
+
+
+class Split(NamedTuple):
+    column: int
+    floor: Integer
+    fraction: float
+    objective: float
+
+
+class Tree:
+    def __init__(
+        self, frame: Frame, lp: Relaxation | None, context: Context, numbers: Iterator[int], depth_first: bool = False
+    ) -> None:
+        self.frame, self._lp, self._context, self._numbers = frame, lp, context, numbers
+        self._ledger, self._run = context.ledger, context.run
+        self._bounder, self._propagator = Bounder(frame), Propagator(frame) if frame.fits_doubles else None
+        self._brancher = Brancher(frame, context.history, context.run)
+        self.waiting = OpenNodes(frame, depth_first)
+        self.current: Node | None = None
+        self._box = frame.box
+        self._dive_left = 0
+        self.tries_branches = True
+
+    def __len__(self) -> int:
+        return len(self.waiting) + (self.current is not None)
+
+    def open_nodes(self, every: bool) -> list[Node]:
+        """All of them, or else a few that include one of the least bound, to the precision of a double."""
+        return [*(self.waiting if every else self.waiting.leading()), *([self.current] if self.current else [])]
+
+    def take_open_nodes(self) -> list[Node]:
+        nodes = [self.waiting.pop() for _ in range(len(self.waiting))]
+        if self.current is not None:
+            nodes.append(self._packed(self.current, self._box))
+            self.current = None
+        return nodes
+
+    def advance(self) -> None:
+        """Close or split one node. If this is interrupted, the node stays open."""
+        if self.current is None:
+            self.current = self.waiting.pop()
+            self._box, self._dive_left = self.current.box(self.frame), 2 * len(self.frame.integers) + 20
+        node, box = self.current, self._box
+        stats = self._run.stats
+        if self._close_by(node, node.evidence):
+            return
+        stats.nodes += 1
+        if not self._propagate(node, box):
+            stats.safe_nodes += 1
+            return
+        exact = ExactNode(self.frame, node, box, self._ledger)
+        split = self._propose(node, box, self._lp, exact) if self._lp is not None else None
+        if self.current is None:
+            stats.safe_nodes += 1
+            return
+        if split is None:
+            stats.exact_nodes += 1
+            split = self._decide(node, box, exact)
+        if split is not None:
+            self._branch(node, box, split)
+
+    def _propagate(self, node: Node, box: Floats) -> bool:
+        if self._propagator is None:
+            return True
+        rounds, conflict = self._propagator.propagate(box)
+        if rounds:
+            self._ledger.write(Propagate(node.number, rounds))
+        if conflict is not None:
+            self._observe(node, math.inf)
+        return not self._close_empty(node, conflict)
+
+    def _propose(self, node: Node, box: Floats, lp: Relaxation, exact: ExactNode) -> Split | None:
+        """Floating point's turn: close the node by a safe bound, or find a column to branch on, or do neither."""
+        lp.resume(node.start)
+        lp.move_to(box)
+        node.start, limit = None, self._limit(lp)
+        verdict = lp.solve(limit + 100 * _TIE * (abs(limit) + lp.cost_unit))
+        if verdict is Verdict.CUT_OFF:
+            if self._close_by(node, self._evidence(self._bounder.safe(lp.duals(), box))):
+                self._observe(node, math.inf)
+                return None
+            verdict = lp.solve()
+        if verdict is Verdict.INFEASIBLE:
+            self._observe(node, math.inf)
+            self._close_empty(node, self._refutation(lp, box, exact))
+        if verdict is not Verdict.OPTIMAL:
+            return None
+
+        duals = lp.duals()
+        self._observe(node, lp.objective)
+        safe = self._bounder.safe(duals, box)
+        if self._close_by(node, self._evidence(safe)):
+            return None
+        values = np.minimum(np.maximum(lp.values(), box[0::2]), -box[1::2])
+        columns, objective = self._fractional(values, _FRACTIONAL), float(self.frame.cost @ values)
+        if not len(columns):
+            if objective < limit:
+                self._try_point(values)
+            if self._close_by(node, node.evidence):
+                return None
+            columns = self._fractional(values, _BARELY_FRACTIONAL)
+        limit = self._limit(lp)
+        is_tied = not objective < limit
+        if is_tied or safe is None:
+            short = exact.evidence(self._bounder.shortened(duals, lp.dual_tolerance))
+            if self._close_by(node, short) or is_tied or node.evidence is None:
+                return None
+        if not len(columns):
+            return None
+        self._fix(node, box, safe)
+        trials = lp if self.tries_branches else None
+        column = int(columns[self._brancher.choose(columns, values[columns], trials, objective, limit)])
+        floor = math.floor(values[column])
+        is_inside = box[2 * column] <= floor < -box[2 * column + 1]
+        return Split(column, floor, float(values[column] - floor), objective) if is_inside else None
+
+    def _refutation(self, lp: Relaxation, box: Floats, exact: ExactNode) -> Multipliers | None:
+        ray = lp.ray()
+        if ray is None or not 0 < (size := abs(ray).max(initial=0.0)) < math.inf:
+            return None
+        safe = self._bounder.safe(ray / size, box, farkas=True)
+        if safe is not None and safe.value > 0:
+            return safe.multipliers
+        farkas = exact.farkas(self._bounder.shortened(ray / abs(ray[abs(ray) > 1e-9 * size]).min(), 1e-9))
+        if farkas is None and (basis := lp.basis()) is not None:
+            return exact.farkas(exact.ray_of(basis, ray, self._run))
+        return farkas
+
+    def _decide(self, node: Node, box: Floats, exact: ExactNode) -> Split | None:
+        """The rationals' turn: close the node, or find a column whose exact value is fractional."""
+        frame = self.frame
+        basis: Basis | None = node.start if self._lp is None else self._lp.basis()
+        outcome = exact.solve(basis, self._context.settings, self._run)
+        if isinstance(outcome, Unbounded):
+            raise RelaxationUnbounded(outcome.ray.reduced())
+        if isinstance(outcome, Infeasible):
+            self._observe(node, math.inf)
+            self._close_empty(node, exact.multipliers(outcome.farkas.entries))
+            return None
+        duals = exact.duals(outcome.reduced_costs)
+        if self._close_by(node, exact.evidence(duals)):
+            return None
+        assert not isinstance(outcome, CutOff)
+        values = outcome.values.part(slice(frame.width)).reduced()
+        columns = np.array([j for j in frame.integers.tolist() if values[j].denominator != 1], dtype=np.intp)
+        if not len(columns):
+            self._context.offer(frame.in_full(values))
+            closed = self._close_by(node, node.evidence)
+            assert closed
+            return None
+        objective = to_float(frame.exact_cost @ values)
+        self._observe(node, objective)
+        if self._lp is None:
+            node.start = outcome.basis
+        fractions = to_floats(objects(value - math.floor(value) for value in values[columns]))
+        position = self._brancher.choose(columns, fractions, None, objective, math.inf)
+        column = int(columns[position])
+        if frame.fits_doubles:
+            self._fix(node, box, self._bounder.safe(to_floats(duals), box), but=column)
+        return Split(column, math.floor(values[column]), float(fractions[position]), objective)
+
+    def _branch(self, node: Node, box: Floats, split: Split) -> None:
+        column, floor, fraction, objective = split
+        down, up = next(self._numbers), next(self._numbers)
+        self._ledger.write(Branch(node.number, int(self.frame.columns[column]), int(floor), down, up))
+        sides = [(down, 2 * column + 1, -floor, fraction), (up, 2 * column, floor + 1, 1 - fraction)]
+        if self._prefers_up(split):
+            sides.reverse()
+        start = node.start if self._lp is None else self._lp.snapshot()
+        self.current, self._dive_left = None, self._dive_left - 1
+        for number, k, value, distance in reversed(sides):
+            child = Node(number, node.evidence, huge=node.huge, origin=Origin(k, distance, objective), start=start)
+            self._box = box.copy()
+            if abs(value) < LARGEST_WHOLE:
+                self._box[k] = max(box[k], value)
+            else:
+                self._box[k], child.huge = max(box[k], rounded_down(objects([mpq(value)]))[0]), {**node.huge, k: value}
+            if number == sides[0][0] and self._dive_left > 0:
+                self.current, child.start = child, node.start
+            else:
+                self.waiting.push(self._packed(child, self._box))
+
+    def _prefers_up(self, split: Split) -> bool:
+        """Towards the best point; without one, mostly up, which tends to settle more."""
+        best = self._ledger.values
+        if best is None:
+            return split.fraction > 0.25
+        return bool(best[self.frame.columns[split.column]] > split.floor)
+
+    def _packed(self, node: Node, box: Floats) -> Node:
+        node.changed = (box != self.frame.box).nonzero()[0]
+        node.values = box[node.changed]
+        return node
+
+    def _limit(self, lp: Relaxation) -> float:
+        """The LP's objective from which a node seems useless: just past the cutoff, or tied with the best point."""
+        if self._ledger.best is None:
+            return math.inf
+        best = to_float(self._ledger.best - self.frame.offset)
+        noise = _TIE * (abs(best) + lp.cost_unit)
+        return min(best - to_float(self._ledger.grid) + noise, best - noise)
+
+    def _fractional(self, values: Floats, tolerance: float) -> Indices:
+        integers = self.frame.integers
+        return integers[abs(values[integers] - np.rint(values[integers])) > tolerance]
+
+    def _try_point(self, values: Floats) -> None:
+        proposal = to_floats(self.frame.fixed_values)
+        proposal[self.frame.columns] = values
+        if (point := self._context.points.near(proposal, self._run)) is not None:
+            self._context.offer(point)
+
+    def _fix(self, node: Node, box: Floats, safe: SafeBound | None, but: int = -1) -> None:
+        """Reduced-cost fixing."""
+        cutoff = self._ledger.cutoff
+        if safe is not None and cutoff is not None:
+            fixings = self._bounder.fixings(safe, box, cutoff)
+            if len(fixings.bounds) and but not in fixings.bounds >> 1:
+                self._ledger.write(self._bounder.fixing_step(node.number, safe, fixings))
+                box[fixings.bounds] = fixings.values
+
+    def _observe(self, node: Node, objective: float) -> None:
+        if node.origin is not None:
+            (k, distance, before), node.origin = node.origin, None
+            self._brancher.observe(k, distance, objective - before)
+
+    def _evidence(self, safe: SafeBound | None) -> Evidence | None:
+        return None if safe is None else self._ledger.evidence(mpq(safe.value) + self.frame.offset, safe.multipliers)
+
+    def _close_by(self, node: Node, evidence: Evidence | None) -> bool:
+        """Keep the evidence if it is the node's best, and close the node if that is enough."""
+        if evidence is not None and evidence.bound > node.bound:
+            node.evidence = evidence
+        if node.evidence is None or not self._ledger.settles(node.evidence):
+            return False
+        self._ledger.close(node.number, node.evidence)
+        self.current = None
+        return True
+
+    def _close_empty(self, node: Node, farkas: Multipliers | None) -> bool:
+        if farkas is not None:
+            self._ledger.close_empty(node.number, farkas)
+            self.current = None
+        return farkas is not None

@@ -1,0 +1,50 @@
+"""The clock of a search. It keeps the many LP solves out of the log, and lets Ctrl-C in only between steps."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from chubanov_engine.numbers.run import OutOfTime, Run
+
+
+class Watch(Run):
+    def __init__(self, outer: Run) -> None:
+        super().__init__()
+        self.stats = outer.stats
+        self.reserve = 0.0  # the seconds that it will take to close the proof
+        self._outer, self._interrupted = outer, False
+
+    def tick(self) -> None:
+        if self._interrupted:
+            raise KeyboardInterrupt
+        self._outer.tick()
+        if self.reserve and self._outer.seconds_left < self.reserve:
+            raise OutOfTime
+
+    @property
+    def seconds_left(self) -> float:
+        return self._outer.seconds_left
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        self.tick()
+        yield
+
+    @contextmanager
+    def deferring_interrupts(self) -> Iterator[None]:
+        """The first Ctrl-C waits for the next tick; a second does not. A handler of the user's own is left alone."""
+        in_main = threading.current_thread() is threading.main_thread()
+        if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+        signal.signal(signal.SIGINT, self._hear)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def _hear(self, *_: object) -> None:
+        if self._interrupted:
+            raise KeyboardInterrupt
+        self._interrupted = True

@@ -1,0 +1,127 @@
+"""Small integer programs, and their answers by enumeration."""
+
+import itertools
+import json
+import math
+import random
+from fractions import Fraction
+from pathlib import Path
+
+import chubanov
+from chubanov import Constraint, Problem, Variable
+from support import number
+
+INTEGER_CASES = {
+    path.stem: json.loads(path.read_text()) for path in sorted(Path(__file__).with_name("integer_cases").glob("*.json"))
+}
+
+
+def integer_case_problem(case):
+    return Problem(
+        sense=case["sense"],
+        objective={name: number(cost) for name, cost in case["objective"].items()},
+        constant=number(case["constant"]),
+        variables={
+            name: Variable(number(entry["lower"]), number(entry["upper"]), entry.get("integer", False))
+            for name, entry in case["variables"].items()
+        },
+        constraints={
+            name: Constraint(
+                {variable: number(value) for variable, value in entry["terms"].items()},
+                number(entry["lower"]),
+                number(entry["upper"]),
+            )
+            for name, entry in case["constraints"].items()
+        },
+    )
+
+
+def awkward_program(seed):
+    """Up to five integers and one continuous variable, with big Ms, near-integers and fractional bounds."""
+    rng = random.Random(seed)
+
+    def nudge():
+        return rng.choice([0, 0, 0, Fraction(1, 2), Fraction(1, 3), Fraction(1, 10**9), Fraction(-1, 10**12)])
+
+    variables, point = {}, {}
+    for index in range(rng.randint(2, 5)):
+        lower, width = rng.choice([0, 0, 0, -2, 1]), rng.choice([1, 1, 2, 3])
+        variables[f"n{index}"] = Variable(lower - nudge(), lower + width + nudge(), True)
+        point[f"n{index}"] = rng.randint(lower, lower + width)
+    if rng.random() < 0.6:
+        variables["x"], point["x"] = (
+            Variable(rng.choice([0, 0, -3, None]), rng.choice([None, None, 40])),
+            rng.randint(0, 5),
+        )
+    constraints = {}
+    for index in range(rng.randint(1, 5)):
+        names = rng.sample(list(variables), rng.randint(2, len(variables)))
+        terms = {name: rng.choice([-1, 1]) * (rng.randint(1, 12) + (rng.random() < 0.2) * nudge()) for name in names}
+        if rng.random() < 0.25:
+            terms[names[0]] *= 10 ** rng.choice([3, 6, 9, 12])
+        activity = sum(value * point[name] for name, value in terms.items())
+        lower, upper = activity - rng.randint(-1, 6) - nudge(), activity + rng.randint(0, 6) + nudge()
+        sides = rng.choice([(lower, None), (None, upper)] * 3 + [(lower, max(lower, upper)), (activity, activity)])
+        constraints[f"r{index}"] = Constraint(terms, *sides)
+    scale = rng.choice([1, 1, 1, Fraction(1, 7), Fraction(1, 10**10), 10**9])
+    objective = {name: scale * (rng.randint(-9, 9) + (rng.random() < 0.1) * nudge()) for name in variables}
+    sense = rng.choice(["min", "max"])
+    return Problem(sense=sense, objective=objective, constant=3, variables=variables, constraints=constraints)
+
+
+def knapsacks(seed, items=9, rows=3, flow=False):
+    """Binaries in knapsacks and in conflicts, with a fractional relaxation; `flow` adds a fixed-charge flow."""
+    rng = random.Random(seed)
+    names = [f"n{index}" for index in range(items)]
+    variables = {name: Variable(0, 2 if rng.random() < 0.15 else 1, True) for name in names}
+    objective, constraints = {name: rng.randint(20, 60) for name in names}, {}
+    for index in range(rows):
+        terms = {name: rng.choice([1, 1, 1, 1, 1, -1]) * rng.randint(5, 60) for name in names if rng.random() < 0.8}
+        constraints[f"k{index}"] = Constraint(terms, None, Fraction(sum(map(abs, terms.values())), 3))
+    for index in range(rng.randint(0, 3)):
+        first, second = rng.sample(names, 2)
+        constraints[f"c{index}"] = rng.choice(
+            [Constraint({first: 1, second: 1}, None, 1), Constraint({first: 1, second: -1}, 0)]
+        )
+    if flow:
+        variables["x"], objective["x"] = Variable(0, None), Fraction(-rng.randint(1, 9), 7)
+        constraints["open"] = Constraint({"x": 1, names[0]: -rng.choice([17, 1000])}, None, 0)
+        constraints["k0"].terms["x"] = -Fraction(3, 2)
+    return Problem(sense="max", objective=objective, variables=variables, constraints=constraints)
+
+
+def feasible_slices(problem):
+    """Each feasible choice of the integers, with the interval of `x`. An end is infinite where it is open."""
+    variables = problem.variables
+    ranges = {name: range(math.ceil(v.lower), math.floor(v.upper) + 1) for name, v in variables.items() if v.integer}
+    x = variables.get("x", Variable(0, 0))
+    rows = [(dict(terms), lower, upper) for terms, lower, upper in problem.constraints.values()]
+    for values in itertools.product(*ranges.values()):
+        point = dict(zip(ranges, values, strict=True))
+        least, most = -math.inf if x.lower is None else x.lower, math.inf if x.upper is None else x.upper
+        for terms, lower, upper in rows:
+            rest = sum(value * point[name] for name, value in terms.items() if point.get(name))
+            ends = (-math.inf if lower is None else lower - rest, math.inf if upper is None else upper - rest)
+            if terms.get("x"):
+                low, high = sorted(end / terms["x"] for end in ends)
+                least, most = max(least, low), min(most, high)
+            if least > most or (not terms.get("x") and not ends[0] <= 0 <= ends[1]):
+                break
+        else:
+            yield point, least, most
+
+
+def enumerated(problem):
+    """The status and the optimum."""
+    sign, costs, found = -1 if problem.sense == "max" else 1, dict(problem.objective), []
+    for point, least, most in feasible_slices(problem):
+        rest = min(sign * costs["x"] * end for end in (least, most)) if costs.get("x") else 0
+        found.append(sign * sum(costs.get(name, 0) * value for name, value in point.items()) + rest)
+    if not found:
+        return "infeasible", None
+    return ("unbounded", None) if min(found) == -math.inf else ("optimal", sign * min(found) + problem.constant)
+
+
+def answer(problem, **options):
+    solution = chubanov.solve(problem, **options)
+    return str(solution.status), solution.objective if solution.status == "optimal" else None
