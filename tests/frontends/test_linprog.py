@@ -133,3 +133,9 @@ def test_scipy_s_settings_are_accepted(capsys):
 def test_bad_input_is_named(changes, error, cause):
     with pytest.raises(error, match=cause):
         linprog(**{"c": C, "A_ub": A, "b_ub": B} | changes)
+
+
+@pytest.mark.parametrize("bound", [np.inf, -np.inf])
+def test_bounds_at_one_infinity_are_infeasible_as_in_scipy(bound):
+    for options in ({}, {"repair": 1}):
+        assert linprog([1, 1], bounds=[(0, 1), (bound, bound)], options=options).status == 2

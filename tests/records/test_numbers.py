@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from chubanov import ChubanovWarning, ModelError
-from chubanov._records.floats import read_float
+from chubanov._records.floats import read_float, recognised, snapped
 from chubanov._records.numbers import NumberReader
 from chubanov._records.text import to_fraction
 
@@ -137,3 +137,68 @@ def test_no_warning_without_noise_or_under_a_chosen_rule(rule, value):
     with warnings.catch_warnings(record=True, action="always") as caught:
         reader.warn_about_noise()
     assert not caught
+
+
+def noise_warnings(values):
+    reader = NumberReader("auto")
+    for value in values:
+        reader.exact(value, "a row")
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        reader.warn_about_noise()
+    return [str(warning.message) for warning in caught]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_floats_are_not_taken_for_noise(seed):
+    chance = np.random.default_rng(seed)
+    values = (chance.random(20_000) if seed % 2 else chance.normal(0, 50, 20_000)).tolist()
+    assert any(map(snapped, values))
+    assert noise_warnings(values) == []
+    (message,) = noise_warnings([*values, 1.1 * 3])
+    assert message.startswith("3.3000000000000003 in a row")
+
+
+def test_noise_that_could_be_chance_counts_when_it_is_common():
+    chance = random.Random(0)
+    products = [chance.randint(10**5, 10**6) / 100 * (chance.randint(10**5, 10**6) / 1000) for _ in range(200)]
+    noisy = [value for value in products if snapped(value) and not recognised(value)]
+    assert (noise_warnings(noisy[:1]), len(noise_warnings(products))) == ([], 1)
+
+
+def test_every_neighbour_of_a_recognised_float_is_snapped():
+    chance = random.Random(0)
+    for _ in range(1000):
+        for meant in (
+            chance.randint(1, 10**12) / 10 ** chance.randint(3, 30),
+            -chance.randint(1, 10**5) / chance.randint(1, 10**5),
+            chance.choice([1, chance.randint(1, 2**20)]) * 2.0 ** -chance.randint(20, 90),
+        ):
+            towards = chance.choice([-math.inf, math.inf])
+            value = math.nextafter(math.nextafter(meant, towards), towards)
+            assert snapped(value) is not None or len(repr(abs(value)).partition("e")[0].strip("0.")) <= 16
+
+
+def test_sympy_and_mpmath_numbers_are_read_like_pythons():
+    sympy, mpmath = (pytest.importorskip(name, reason=f"{name} is not installed") for name in ("sympy", "mpmath"))
+    reader = NumberReader("auto")
+    tenths = [sympy.Float(0.1), sympy.Float("0.1"), sympy.Rational(1, 10), mpmath.mpf("0.1"), mpmath.mpf(1) / 10]
+    assert {reader.exact(value, "x") for value in tenths} == {Fraction(1, 10)}
+    assert [reader.exact(value, "x") for value in (sympy.Float(0), mpmath.mpf(0), -mpmath.mpf(1) / 3)] == [
+        0,
+        0,
+        Fraction(-1, 3),
+    ]
+    assert NumberReader("binary").exact(sympy.Float(0.1), "x") == Fraction(0.1)
+    with mpmath.workprec(200):
+        assert reader.exact(1 + mpmath.mpf(2) ** -150, "x") == 1 + Fraction(1, 2**150)
+    assert reader.exact(mpmath.mpf(2) ** 5000, "x") == 2**5000
+    for infinity, nan in ((sympy.oo, sympy.nan), (mpmath.inf, mpmath.nan)):
+        assert (reader.lower(-infinity, "x"), reader.upper(infinity, "x")) == (None, None)
+        for bad, cause in ((infinity, "inf"), (nan, "NaN")):
+            with pytest.raises(ModelError, match=f"x holds {cause}"):
+                reader.exact(bad, "x")
+    for bad in (sympy.Symbol("t"), sympy.sqrt(2), sympy.I, sympy.zoo, mpmath.mpc(1, 1)):
+        with pytest.raises(ModelError, match="not a real number"):
+            reader.exact(bad, "x")
+    with pytest.raises(ModelError, match="exponent"):
+        reader.exact(mpmath.mpf(2) ** 10**12, "x")

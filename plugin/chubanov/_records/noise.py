@@ -1,6 +1,6 @@
 """Whether some floats of a model look like rounding noise more than chance would explain.
 
-About one random double in a thousand lies beside a decimal of 12 digits, so a large matrix always has a few of those.
+About one random double in two thousand lies beside a decimal of 12 digits, so a large matrix always has a few of those.
 Only one in 10^14 lies beside a number as simple as 3/10.
 """
 

@@ -4,10 +4,15 @@ import gc
 import math
 from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import islice
+from typing import TypeVar
 
 from gmpy2 import mpq
 
 from chubanov_engine.numbers.rationals import Rational
+from chubanov_engine.numbers.run import Run
+
+T = TypeVar("T")
 
 
 @contextmanager
@@ -20,6 +25,14 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+def ticking(things: Iterable[T], run: Run) -> Iterator[T]:
+    """The things in turn, with a look at the clock now and then. One for each would show in the time of a read."""
+    remaining = iter(things)
+    while batch := list(islice(remaining, 1024)):
+        run.tick()
+        yield from batch
 
 
 def unique_names(names: Sequence[str]) -> list[str]:
@@ -42,7 +55,7 @@ def unique_names(names: Sequence[str]) -> list[str]:
 def settle_integers(
     integers: Iterable[int], used: Container[int], lower: list[Rational | None], upper: list[Rational | None]
 ) -> frozenset[int]:
-    """The integer columns that stand in the way of an LP solver.
+    """The integer columns that make the model an integer program.
 
     One pinned to a whole number does not. Nor does one that is used nowhere: its bounds are rounded inwards, in place,
     after which it is whole at every vertex.

@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 from pyomo.core.base.var import VarData
 
 from chubanov._records.errors import ModelError
+from chubanov._translate.common import ticking
 from chubanov._translate.pyomo.components import active
 from chubanov._translate.pyomo.expressions import ExpressionReader
 from chubanov_engine.numbers.rationals import Rational
@@ -21,6 +22,7 @@ class Columns:
     upper: list[Rational | None] = field(default_factory=list)
     integers: list[int] = field(default_factory=list)  # and any others whose domain has gaps
     fixed: list[int] = field(default_factory=list)
+    loaded: list[int] = field(default_factory=list)  # used, and not fixed
 
 
 def read_columns(model: Any, reader: ExpressionReader, run: Run) -> Columns:
@@ -32,8 +34,7 @@ def read_columns(model: Any, reader: ExpressionReader, run: Run) -> Columns:
     used = reader.variables
     candidates = {id(variable): variable for variable in active(model, pyo.Var)} | used
     columns, bounds = Columns(), _BoundReader(reader)
-    for key, variable in candidates.items():
-        run.tick()
+    for key, variable in ticking(candidates.items(), run):
         try:
             lower, upper, continuous = bounds.read(variable)
         except ModelError:
@@ -44,8 +45,10 @@ def read_columns(model: Any, reader: ExpressionReader, run: Run) -> Columns:
             if key not in used and not variable.is_integer():
                 continue
             columns.integers.append(len(columns.variables))
-        elif variable.fixed:
+        if variable.fixed:
             columns.fixed.append(len(columns.variables))
+        elif key in used:
+            columns.loaded.append(len(columns.variables))
         columns.variables.append(variable)
         columns.lower.append(lower)
         columns.upper.append(upper)

@@ -13,24 +13,22 @@ from pyomo.network import Port
 from pyomo.repn.util import categorize_valid_components
 
 from chubanov._records.errors import ModelError
+from chubanov._translate.common import ticking
 from chubanov_engine.numbers.run import Run
 
 _UNDERSTOOD = frozenset(
     {pyo.Block, pyo.Constraint, pyo.Objective, pyo.Var, pyo.Param, pyo.Expression, pyo.ExternalFunction}
-    | {pyo.Set, pyo.RangeSet, pyo.SetOf, pyo.Suffix, pyo.BooleanVar, pyo.BuildAction, pyo.BuildCheck, Port}
+    | {pyo.Set, pyo.RangeSet, pyo.Suffix, Port}
 )
 _GDP = "apply TransformationFactory('gdp.bigm') or 'gdp.hull' first"
-_DAE = "apply TransformationFactory('dae.finite_difference') or 'dae.collocation' first"
 _REFORMULATIONS = {  # by the name of the component's type, so that no extension of Pyomo is imported for it
     "Disjunct": _GDP,
     "Disjunction": _GDP,
     "LogicalConstraint": "apply TransformationFactory('core.logical_to_linear') first",
     "Complementarity": "apply TransformationFactory('mpec.simple_disjunction'), then 'gdp.bigm'",
     "SOSConstraint": "model it with binary variables; for a Piecewise, choose pw_repn='CC', 'DCC', 'MC' or 'INC'",
-    "ISOS": "model it with binary variables; for a piecewise, choose repn='cc', 'dcc', 'mc' or 'inc'",
+    "PiecewiseLinearFunction": "apply TransformationFactory('contrib.piecewise.convex_combination') first",
     "Arc": "apply TransformationFactory('network.expand_arcs') first",
-    "DerivativeVar": _DAE,
-    "Integral": _DAE,
 }
 
 
@@ -70,15 +68,14 @@ def names_of(components: Iterable[Any], run: Run) -> list[str]:
     stems: dict[int, str] = {}
     spelled = lru_cache(maxsize=None, typed=True)(name_repr)
     names = []
-    for component in components:
+    for component in ticking(components, run):
         parent = component.parent_component() if isinstance(component, ComponentData) else None
         if parent is None or parent is component:
             names.append(str(component.name))
         else:
             if id(parent) not in stems:
                 stems[id(parent)] = parent.name
-            index = component.index()
+            index = component._index  # `index()` would look the component up again, to be sure
             inside = ",".join(map(spelled, index)) if type(index) is tuple and len(index) > 1 else spelled(index)
             names.append(f"{stems[id(parent)]}[{inside}]")
-        run.tick()
     return names

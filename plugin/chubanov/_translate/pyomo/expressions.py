@@ -251,8 +251,6 @@ def _plainly_constant(node: Any) -> bool:
 
 
 def _reformulation(node: Any) -> str:
-    if type(node).__name__ == "PiecewiseLinearExpression":
-        return "; apply TransformationFactory('contrib.piecewise.convex_combination') first"
     if len({id(variable) for variable in identify_variables(node, include_fixed=False)}) == 1:
         return "; Pyomo's Piecewise can approximate a function of one variable"
     return ""

@@ -92,7 +92,7 @@ def _translate(model: Any, options: Options, run: Run) -> PyomoTranslation:
         constraints=constraints,
         objective=objective,
         objective_name=objective_name,
-        loaded_columns=[k for k, each in enumerate(variables) if id(each) in reader.variables and not each.fixed],
+        loaded_columns=columns.loaded,
     )
 
 
