@@ -36,11 +36,11 @@ def stored(status, tmp_path):
     return json.loads((STORED / f"{status}.v1.json").read_text())
 
 
-def assert_rejected(document, tmp_path, cause, by_example=True):
+def assert_rejected(document, tmp_path, cause):
     (tmp_path / "s.json").write_text(json.dumps(document))
     with pytest.raises(ProofError, match=cause):
         chubanov.verify(chubanov.read(tmp_path / "p.mps"), Solution.load(tmp_path / "s.json"))
-    assert not (by_example and example_accepts(tmp_path / "p.mps", tmp_path / "s.json"))
+    assert not example_accepts(tmp_path / "p.mps", tmp_path / "s.json")
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -73,7 +73,7 @@ def test_the_smallest_slip_is_rejected(tmp_path, status, part, name, cause, slip
     document = stored(status, tmp_path)
     holder, key = (document[part], name) if name else (document, part)
     holder[key] = str(Fraction(holder[key]) + slip)
-    assert_rejected(document, tmp_path, cause, by_example=part not in ("reduced_costs", "slacks"))
+    assert_rejected(document, tmp_path, cause)
 
 
 @pytest.mark.parametrize("farkas", [{"a": "0", "b": "0"}, {"a": "1", "b": "1"}, {"a": str(SLIP - 3), "b": "1"}])
@@ -101,7 +101,7 @@ def test_a_solution_of_another_model_or_of_none_is_rejected(tmp_path, model):
 
 
 def test_a_claim_that_the_status_does_not_cover_is_rejected(tmp_path):
-    assert_rejected(stored("unbounded", tmp_path) | {"objective": "0"}, tmp_path, "'objective'", by_example=False)
+    assert_rejected(stored("unbounded", tmp_path) | {"objective": "0"}, tmp_path, "'objective'")
 
 
 @pytest.mark.parametrize(
