@@ -1,31 +1,86 @@
 """Checking a solution against a model, without solving."""
 
+import os
+from dataclasses import replace
+
 import gmpy2
 
 from chubanov._api.solution import Solution
 from chubanov._api.solve import translate
 from chubanov._proof.check import check
 from chubanov._proof.claims import check_no_other_claims, check_whole
+from chubanov._proof.repairs import check_repairs
 from chubanov._records.answer import Status
+from chubanov._records.data import ProblemData
 from chubanov._records.errors import ProofError
 from chubanov._records.options import Options
 from chubanov_engine.numbers.run import Run
 
 
-def verify(model: object, solution: Solution, *, floats: str = "auto", relax_integers: bool = False) -> None:
-    """Raise `ProofError`, naming the first thing that fails, unless the solution proves its status for the model.
+def verify(
+    model: object,
+    solution: Solution,
+    *,
+    floats: str = "auto",
+    relax_integers: bool = False,
+    proof: str | os.PathLike[str] | None = None,
+    repair: object = None,
+) -> None:
+    """Raise `ProofError`, naming the first thing that fails, unless all that the solution says holds for the model.
 
     `model` is a `Problem`, a Pyomo model or a PuLP problem, and `floats` should be what the solve used. If the model
     has integer variables, the proof must hold with them; `relax_integers=True` asks about the relaxation instead.
+    `proof` is a VIPR file, which a loaded solution of an integer program needs. A solution that has `repairs` is
+    accepted only if `repair` allows moves of their size.
     """
-    options = Options.of({"floats": floats, "relax_integers": relax_integers})
+    options = Options.of({"floats": floats, "relax_integers": relax_integers, "repair": repair})
     if not isinstance(solution, Solution):
         is_path = isinstance(solution, str) or hasattr(solution, "__fspath__")
         hint = "; load a file with chubanov.Solution.load first" if is_path else ""
         raise ProofError(f"expected a Solution, not a {type(solution).__name__}{hint}")
     with gmpy2.context():
-        data = translate(model, options, Run()).data
-        check(data, solution)
-        check_no_other_claims(solution)
-        if not options.relax_integers and solution.status != Status.INFEASIBLE:
-            check_whole(data, solution)
+        data = check_repairs(translate(model, options, Run()).data, solution.repairs, options.repair)
+        asked = replace(data, integers=frozenset()) if options.relax_integers else data
+        if solution._integer:
+            _check_integer(asked, solution, has_file=proof is not None, is_relaxed=asked.integers != data.integers)
+        else:
+            check(data, solution)
+            check_no_other_claims(solution)
+            if solution.status != Status.INFEASIBLE:
+                check_whole(asked, solution)
+        if proof is not None:
+            _check_file(data, solution, proof)
+
+
+def _check_integer(data: ProblemData, solution: Solution, has_file: bool, is_relaxed: bool) -> None:
+    """All but what is left to the file, if there is one."""
+    from chubanov._proof.integer.verdict import check_evidence, check_steps, needs_proof
+
+    check_evidence(data, solution)
+    if not needs_proof(solution):
+        if solution.status != Status.UNBOUNDED and solution.objective is None:
+            raise ProofError(f"the status is {solution.status}, and the solution has neither a point nor a bound")
+    elif is_relaxed:
+        raise ProofError("the solution is about the model with its integers, and proves no bound on the relaxation")
+    elif not has_file:
+        if solution._proof is None:
+            raise ProofError(
+                "the solution of an integer program rests on a proof that its file does not hold; pass proof= "
+                "(--proof) with the file that save_proof (chubanov solve --proof) wrote"
+            )
+        check_steps(data, solution, solution._proof)
+
+
+def _check_file(data: ProblemData, solution: Solution, path: str | os.PathLike[str]) -> None:
+    from chubanov._formats.vipr import check_file
+    from chubanov._formats.vipr.model import spelled
+    from chubanov._proof.vipr.records import Statement
+    from chubanov._proof.vipr.subject import check_claim, check_subject
+
+    def check_statement(statement: Statement) -> None:
+        is_relaxed = not (solution._integer or statement.integers)
+        subject = replace(data, integers=frozenset()) if is_relaxed else data
+        check_subject(statement, subject, [spelled(name) for name in data.variables])
+        check_claim(statement, data, solution)
+
+    check_file(path, check_statement)

@@ -1,7 +1,9 @@
 """Whether a followed proof bears out what an answer about an integer program says."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
+import numpy as np
 from gmpy2 import mpq
 
 from chubanov._proof.check import check, check_point
@@ -14,6 +16,7 @@ from chubanov._records.errors import ProofError
 from chubanov._records.text import short_text
 from chubanov_engine.numbers.proof_steps import ProofStep
 from chubanov_engine.numbers.rationals import Rational
+from chubanov_engine.numbers.sparse import SparseMatrix
 
 
 def confirm(checker: Checker, answer: Answer) -> Iterable[ProofStep] | None:
@@ -28,6 +31,14 @@ def confirm(checker: Checker, answer: Answer) -> Iterable[ProofStep] | None:
         raise ProofError("the proof has a better point than the solution")
     check_bound(data, answer, checker.bound)
     return checker.steps
+
+
+def check_steps(data: ProblemData, answer: Answer, steps: Iterable[ProofStep]) -> None:
+    """Follow an answer's own steps once more, for a model that may list its parts in another order than was solved."""
+    checker = Checker(data if answer._data is None else _in_order_of(answer._data, data), keep=False)
+    for step in steps:
+        checker.follow(step)
+    confirm(checker, answer)
 
 
 def needs_proof(answer: Answer) -> bool:
@@ -63,3 +74,27 @@ def check_bound(data: ProblemData, answer: Answer, proved: Rational | None) -> N
 def minimised(data: ProblemData, objective: Rational) -> Rational:
     """A value of the user's objective as one of the proof's, which is minimised and has no constant."""
     return data.constant - mpq(objective) if data.maximise else mpq(objective) - data.constant
+
+
+def _in_order_of(solved: ProblemData, data: ProblemData) -> ProblemData:
+    for kind, theirs, ours in (
+        ("variable", solved.variable_positions, data.variable_positions),
+        ("constraint", solved.constraint_positions, data.constraint_positions),
+    ):
+        if differing := theirs.keys() ^ ours.keys():
+            raise ProofError(f"the proof is about another model: only one of them has the {kind} {min(differing)!r}")
+    columns = [data.variable_positions[name] for name in solved.variables]
+    rows = [data.constraint_positions[name] for name in solved.constraints]
+    new_columns, new_rows, matrix = np.argsort(columns), np.argsort(rows), data.matrix
+    return replace(
+        data,
+        variables=solved.variables,
+        lower=[data.lower[column] for column in columns],
+        upper=[data.upper[column] for column in columns],
+        cost=[data.cost[column] for column in columns],
+        constraints=solved.constraints,
+        row_lower=[data.row_lower[row] for row in rows],
+        row_upper=[data.row_upper[row] for row in rows],
+        matrix=SparseMatrix(matrix.shape, new_rows[matrix.rows], new_columns[matrix.columns], matrix.values),
+        integers=frozenset(int(new_columns[column]) for column in data.integers),
+    )

@@ -1,0 +1,252 @@
+"""The steps of a checked proof, spelled out as derivations.
+
+Each closed node yields a line that dominates the claim: a contradiction, or the bound on the objective. A branch joins
+those of its two children. If the objective has a grid, the whole tree stands under the assumption that the objective
+is a step of the grid below the bound. That implies every cutoff, and turns every leaf into a contradiction.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from chubanov._formats.vipr.bounds import Inequality, cancelled, new_bounds
+from chubanov._formats.vipr.lines import ABSURD, Ledger, Line, bound_head, combination, head
+from chubanov._formats.vipr.model import Model
+from chubanov._proof.integer import entries
+from chubanov._proof.integer.box import Box, Changes, ceiling
+from chubanov._proof.integer.rows import Row, cut_row, objective_grid, split_row
+from chubanov._proof.integer.sums import Sum, add_up, residual
+from chubanov_engine.numbers.proof_steps import Branch, Cut, Forget, Implied, Leaf, ProofStep, Propagate, Side, Tighten
+from chubanov_engine.numbers.rationals import ZERO, Rational
+
+
+class _Stated(NamedTuple):
+    """The lines of a row's two limits. The scaled row is `factor` times either."""
+
+    lower: Line | None
+    upper: Line | None
+    factor: Rational = 1
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class _Split:
+    """A branch that is not yet closed on both sides."""
+
+    place: "_Place"
+    assumptions: tuple[Line, Line]
+    closed: Line | None = None  # the conclusion of the side that was closed first
+
+
+_Place = tuple[_Split, int] | None  # where a node's conclusion goes: to a side of a branch, or to the claim
+
+
+class _Node(NamedTuple):
+    place: _Place
+    box: Changes[Line] | None
+    contradiction: Line | None  # if two of its limits cross
+
+
+class Tree:
+    """`bound` is what to prove of the objective, or `None` for a contradiction. `best` is that of the solution."""
+
+    def __init__(self, model: Model, ledger: Ledger, bound: Rational | None, best: Rational | None) -> None:
+        self._ledger, self._integers, self._width = ledger, model.data.integers, len(model.data.variables)
+        self._goal = ABSURD if bound is None else f"G {bound} OBJ"
+        self._cost = cost = model.cost
+        self._rows = dict(enumerate([*model.rows, cost]))
+        self._stated = {row: _Stated(*lines, row.scale) for row, lines in zip(model.rows, model.limits, strict=True)}
+        self._grid = ZERO if bound is None else objective_grid(model.data)
+        self._conclusion: Line | None = None
+        place: _Place = None
+        if self._grid and bound is not None:
+            steps, factor = ceiling(bound / self._grid), cost.scale * self._grid
+            below, above = _assumptions(Row(cost.columns, [c / factor for c in cost.coefficients], steps, steps - 1))
+            place = _Split(None, (below, above), combination(self._goal, {above: self._grid})), 0
+            cost.upper, self._stated[cost] = (steps - 1) * factor, _Stated(None, below, factor)
+        elif best is not None:
+            cost.upper, self._stated[cost] = cost.scaled(best), _Stated(None, Line(f"L {best} OBJ", "sol"), cost.scale)
+        self._box = Box([self._rounded(literal, line) for literal, line in enumerate(model.bounds)])
+        self._open = {0: _Node(place, None, self._first_contradiction(model))}
+
+    def derive(self, steps: Iterable[ProofStep]) -> None:
+        for step in steps:
+            match step:
+                case Branch():
+                    self._branch(step)
+                case Leaf():
+                    self._leaf(step)
+                case Propagate():
+                    self._open[step.node] = self._propagated(self._node(step.node), step.rounds)
+                case Tighten():
+                    self._tighten(step)
+                case Cut():
+                    self._cut(step)
+                case Forget():
+                    for number in step.rows.tolist():
+                        del self._stated[self._rows.pop(number)]
+        assert self._conclusion is not None
+        self._ledger.write(combination(self._goal, {self._conclusion: 1}))
+
+    def _branch(self, step: Branch) -> None:
+        node, literal, floor = self._node(step.node), 2 * int(step.column), int(step.floor)
+        down, up = _assumed(literal + 1, -floor), _assumed(literal, floor + 1)
+        split = _Split(self._open.pop(step.node).place, (down, up))
+        self._open[step.down] = self._narrowed(node._replace(place=(split, 0)), {literal + 1: down})
+        self._open[step.up] = self._narrowed(node._replace(place=(split, 1)), {literal: up})
+
+    def _leaf(self, step: Leaf) -> None:
+        node = self._node(step.node)
+        del self._open[step.node]
+        if node.contradiction:
+            line = node.contradiction
+        elif step.bound is None:
+            line = combination(ABSURD, self._with_bounds(add_up(self._rows, step.multipliers)))
+        else:
+            total = add_up(self._rows, step.multipliers, self._cost)
+            multipliers = self._with_bounds(total, has_target=True)
+            if self._grid and (below := self._stated[self._cost].upper):
+                multipliers[below] = multipliers.get(below, 0) - total.unit * self._grid
+                line = combination(ABSURD, multipliers)
+            else:
+                line = combination(self._goal, _divided(multipliers, total.unit))
+        self._close(node.place, self._ledger.write(line))
+
+    def _close(self, place: _Place, line: Line) -> None:
+        while place:
+            split, side = place
+            own, other = split.assumptions[side], split.assumptions[1 - side]
+            if split.closed is None:
+                split.closed = line
+                if line.head == ABSURD and other.index is None:
+                    # The other side's bound is now proved, so that no line below it need carry one more assumption.
+                    assumed = Line(other.head)
+                    other.rule, other.parents = "uns", [line, own, assumed, assumed]
+                return
+            if other.rule == own.rule:
+                weaker = self._goal if line.head != split.closed.head else line.head
+                line = self._ledger.write(Line(weaker, "uns", [line, own, split.closed, other]))
+            place = split.place
+        self._conclusion = line
+
+    def _tighten(self, step: Tighten) -> None:
+        node = self._node(step.node)
+        if not node.contradiction and (claims := self._stronger(entries.new_bounds(step, self._width))):
+            total = add_up(self._rows, step.multipliers)
+            entered = {column: entry for column, entry in residual(total).items() if entry}
+            source = Inequality(self._multipliers(total), entered, total.constant)
+            lines = dict(new_bounds(source, claims, self._box.bounds, self._integers))
+            self._ledger.write(next(iter(lines.values())))  # or every open node would hold the long sum in memory
+            self._open[step.node] = self._narrowed(node, lines)
+
+    def _propagated(self, node: _Node, rounds: tuple[Implied, ...]) -> _Node:
+        for each in rounds:
+            if not node.contradiction:
+                self._box.move_to(node.box)
+                node = self._narrowed(node, self._implied(each))
+        self._box.move_to(node.box)
+        return node
+
+    def _implied(self, step: Implied) -> dict[int, Line]:
+        claims = entries.new_bounds(step, self._width)
+        stronger, by_side = self._stronger(claims), defaultdict[tuple[Row, int], dict[int, Rational]](dict)
+        for number, (literal, bound) in zip(step.rows.tolist(), claims, strict=True):
+            if stronger.get(literal) == bound:
+                row = self._rows[number]
+                by_side[row, 1 if (row.by_column[literal // 2] > 0) == literal % 2 else -1][literal] = bound
+        lines: dict[int, Line] = {}
+        for (row, weight), wanted in by_side.items():
+            total = Sum([row], [weight], -weight * (row.upper if weight > 0 else row.lower), 1)  # type: ignore[operator]
+            source = Inequality(self._multipliers(total), residual(total), total.constant)
+            lines.update(new_bounds(source, wanted, self._box.bounds, self._integers))
+        return lines
+
+    def _cut(self, step: Cut) -> None:
+        node, cut, split = self._node(step.node), cut_row(step, self._width), split_row(step, self._width)
+        claim, (down, up) = head("G", cut.lower, cut.columns, cut.coefficients), _assumptions(split)
+        self._stated[split] = _Stated(up, down)
+        below = self._side(node, cut, claim, split, step.down, is_down=True)
+        above = self._side(node, cut, claim, split, step.up, is_down=False)
+        del self._stated[split]
+        self._rows[int(step.row)], self._stated[cut] = cut, _Stated(Line(claim, "uns", [below, down, above, up]), None)
+
+    def _side(self, node: _Node, cut: Row, claim: str, split: Row, side: Side, is_down: bool) -> Line:
+        self._box.move_to(node.box)
+        if split.coefficients == [1] and (assumed := self._stated[split][is_down]):
+            assumed.bound = -split.upper if is_down else split.lower  # type: ignore[operator]
+            node = self._narrowed(node, {2 * split.columns[0] + is_down: assumed})
+        if contradiction := self._propagated(node, side.rounds).contradiction:
+            return contradiction
+        weight = mpq(-side.weight if is_down else side.weight)
+        total = add_up(self._rows, side.multipliers, None if side.empty else cut, (split, weight))
+        if side.empty:
+            return combination(ABSURD, self._with_bounds(total))
+        return combination(claim, _divided(self._with_bounds(total, has_target=True), total.weights[-1]))
+
+    def _multipliers(self, total: Sum, has_target: bool = False) -> dict[Line, Rational]:
+        multipliers: dict[Line, Rational] = {}
+        for row, weight in zip(total.rows[:-1] if has_target else total.rows, total.weights, strict=False):
+            lower, upper, factor = self._stated[row]
+            line = lower if weight < 0 else upper
+            assert line is not None
+            multipliers[line] = multipliers.get(line, 0) - weight * factor
+        return multipliers
+
+    def _with_bounds(self, total: Sum, has_target: bool = False) -> dict[Line, Rational]:
+        """The multipliers that sum to `unit` times the target."""
+        return cancelled(self._multipliers(total, has_target), residual(total), self._box.bounds)
+
+    def _node(self, number: int) -> _Node:
+        self._box.move_to(self._open[number].box)
+        return self._open[number]
+
+    def _stronger(self, claims: Iterable[tuple[int, Rational]]) -> dict[int, Rational]:
+        bounds = self._box.bounds
+        return {literal: bound for literal, bound in claims if not (old := bounds[literal]) or bound > old.bound}
+
+    def _narrowed(self, node: _Node, lines: dict[int, Line]) -> _Node:
+        new = {literal: lines[literal] for literal in self._stronger((k, line.bound) for k, line in lines.items())}
+        if node.contradiction or not new:
+            return node
+        bounds = self._box.bounds
+        crossings = (
+            _crossing(literal, line, new.get(literal ^ 1, bounds[literal ^ 1])) for literal, line in new.items()
+        )
+        return _Node(
+            node.place, Changes(node.box, tuple(new), tuple(new.values())), next(filter(None, crossings), None)
+        )
+
+    def _rounded(self, literal: int, line: Line | None) -> Line | None:
+        if line is None or line.bound is None or line.bound.denominator == 1 or literal // 2 not in self._integers:
+            return line
+        return Line(bound_head(literal, ceiling(line.bound)), "rnd", [line], [1], ceiling(line.bound))
+
+    def _first_contradiction(self, model: Model) -> Line | None:
+        for row, (lower, upper) in zip(model.rows, model.limits, strict=True):
+            if lower and upper and row.lower > row.upper:  # type: ignore[operator]
+                return combination(ABSURD, {lower: 1, upper: -1})
+        pairs = zip(self._box.bounds[::2], self._box.bounds[1::2], strict=True)
+        return next(filter(None, (_crossing(0, lower, upper) for lower, upper in pairs if lower)), None)
+
+
+def _assumed(literal: int, bound: int) -> Line:
+    return Line(bound_head(literal, bound), bound=bound)
+
+
+def _assumptions(split: Row) -> tuple[Line, Line]:
+    """Its down side and its up side."""
+    columns, coefficients = split.columns, split.coefficients
+    return Line(head("L", split.upper, columns, coefficients)), Line(head("G", split.lower, columns, coefficients))
+
+
+def _crossing(literal: int, line: Line, opposite: Line | None) -> Line | None:
+    if opposite is None or line.bound + opposite.bound <= 0:  # type: ignore[operator]
+        return None
+    return combination(ABSURD, {line: -1, opposite: 1} if literal % 2 else {line: 1, opposite: -1})
+
+
+def _divided(multipliers: dict[Line, Rational], divisor: Rational) -> dict[Line, Rational]:
+    divisor = mpq(divisor)
+    return {line: multiplier / divisor for line, multiplier in multipliers.items()}

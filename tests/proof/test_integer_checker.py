@@ -1,0 +1,216 @@
+"""The checker of branch-and-cut proofs accepts exactly what follows."""
+
+import copy
+import pickle
+import random
+import tempfile
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from gmpy2 import mpfr, mpq
+
+import chubanov
+from chubanov import ChubanovWarning, Constraint, FormatError, Problem, ProofError, Variable
+from chubanov._proof.integer import checker as checking
+from chubanov._proof.integer import store
+from chubanov._proof.integer.checker import Checker
+from chubanov._proof.integer.digits import DigitMatrix, MirroredBox
+from chubanov._proof.integer.rows import Row
+from chubanov._proof.integer.sums import Sum, least
+from chubanov_engine.numbers.proof_steps import Branch, Cut, Forget, Implied, Incumbent, Leaf, Propagate, Side, Tighten
+from chubanov_engine.numbers.rationals import objects
+from proof.prover import HAIR, Prover, answer_of, claims, dot, exact, indices, multipliers
+
+# Minimise -x - y, with 2x + 2y + z <= 3. The relaxation reaches -3/2, and the optimum is -1.
+PACKING = Problem(
+    objective={"x": -1, "y": -1},
+    variables={"x": Variable(0, 1, True), "y": Variable(0, None, True), "z": Variable(0, None)},
+    constraints={"room": Constraint({"x": 2, "y": 2, "z": 1}, upper=3)},
+)
+HALF, NONE = multipliers({0: Fraction(-1, 2)}), multipliers({})
+POINT = Incumbent(exact([1, 0, 0]))
+BRANCH = Branch(0, 0, 0, 1, 2)
+LEAVES = [Leaf(1, HALF, mpq(-1)), Leaf(2, HALF, mpq(-1))]
+SIDES = Side(NONE, mpq(1)), Side(HALF, mpq(1), empty=True)
+CUT = Cut(0, 2, indices([0, 1]), exact([-1, -1]), mpq(-1), indices([0, 1]), objects([1, 1]), 1, *SIDES)
+
+
+def follow(problem, steps):
+    checker = Checker(problem._data)
+    for step in steps:
+        checker.follow(step)
+    return checker
+
+
+@pytest.mark.parametrize("by_digits", [False, True])
+@pytest.mark.parametrize("seeds", [range(first, first + 20) for first in range(0, 80, 20)])
+def test_the_strongest_claims_pass_and_stronger_ones_fail(seeds, by_digits, monkeypatch):
+    monkeypatch.setattr(checking, "_DIGITS_OVERHEAD", -(10**6) if by_digits else 10**6)
+    refused = set()
+    for seed in seeds:
+        prover = Prover(seed)
+        checker = Checker(prover.problem._data)
+        for position, step in enumerate(prover.steps):
+            for wrong in (wrong for place, wrong in prover.overclaims if place == position):
+                with pytest.raises(ProofError, match=r"does not follow|multipliers|does not have"):
+                    checker.follow(wrong)
+                refused.add(type(wrong))
+            checker.follow(step)
+        if prover.is_complete:
+            assert (checker.open_nodes, checker.bound) == (0, min(prover.bounds, default=None)), seed
+            assert all(dot(prover.cost, point) >= checker.bound for point in prover.feasible_points()), seed
+    assert refused == {Leaf, Tighten, Propagate, Cut}
+
+
+@pytest.mark.parametrize("bits", [1, 23, 24, 25, 48, 63, 64, 200])
+def test_a_sum_by_digits_is_the_sum_term_by_term(bits):
+    rng = random.Random(bits)
+
+    def draw():
+        return rng.choice([-1, 1]) * rng.choice([2**bits - 1, 2 ** (bits - 1), rng.randint(1, 2**bits)])
+
+    for _ in range(20):
+        rows = [Row(list(range(8)), [draw() for _ in range(8)]) for _ in range(rng.choice([1, 2, 60]))]
+        bounds = [rng.choice([0, 1, -5, draw(), mpq(draw(), 7), None, 2**34 - 1, 1 - 2**34]) for _ in range(16)]
+        total = Sum(rows, [draw() for _ in rows], draw(), 1)
+        found, right = DigitMatrix(rows, 8).least(total, MirroredBox(bounds)), least(total, bounds)
+        assert (found[:2], found.residual([0, 7])) == (right[:2], right.residual([0, 7]))
+
+
+def test_a_sum_that_could_overflow_is_not_taken_by_digits():
+    rows = [Row([0], [2**24 - 1]) for _ in range(2**14 + 1)]
+    matrix, box = DigitMatrix(rows, 1), MirroredBox([2**37 - 1, None])
+    assert matrix.least(Sum(rows, [2**24 - 1] * len(rows), 0, 1), box) is None
+    assert matrix.least(Sum(rows[1:], [2**24 - 1] * 2**14, 0, 1), box).value == (2**24 - 1) ** 2 * 2**14 * (2**37 - 1)
+    assert matrix.least(Sum([rows[0], rows[0]], [1, 1], 0, 1), box) is None
+
+
+def test_a_row_of_many_unlike_denominators():
+    terms = {f"x{k}": Fraction(1, 10**9 + k) for k in range(40)}
+    problem = Problem(
+        objective=terms, variables=dict.fromkeys(terms, Variable(0, 1, True)), constraints={"r": Constraint(terms, 1)}
+    )
+    assert follow(problem, [Leaf(0, multipliers({0: 1}), None)]).bound is None
+    with pytest.raises(ProofError, match="prove 1, not"):
+        follow(problem, [Leaf(0, multipliers({0: 1}), mpq(1 + HAIR))])
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [[POINT, BRANCH, *LEAVES], [CUT, POINT, Leaf(0, multipliers({2: 1, 1: -1}), None)]],
+    ids=["branch", "cut and cutoff"],
+)
+def test_a_proof_by_hand(steps):
+    solution = answer_of(PACKING, steps, "optimal", [1, 0, 0], Fraction(-1))
+    assert chubanov.verify(PACKING, solution) is None
+
+
+def bounds(*found):
+    return claims(found)
+
+
+@pytest.mark.parametrize(
+    ("steps", "cause"),
+    [
+        ([POINT, BRANCH, LEAVES[0]], "leaves 1 of its nodes open"),
+        ([POINT, BRANCH, LEAVES[0], LEAVES[0]], "node 1 is not open"),
+        ([POINT, BRANCH, LEAVES[0], Leaf(2, HALF, mpq(-2))], "only the bound -2, not -1"),
+        ([Leaf(0, multipliers({0: Fraction(-1, 3)}), mpq(-1))], "a bound that variable 'y' does not have"),
+        ([Leaf(0, multipliers({0: -1}), mpq(-1))], "prove -3, not -1"),
+        ([Leaf(0, multipliers({0: 1}), None)], "a limit that its row does not have"),
+        ([Leaf(0, multipliers({1: -1}), None)], "a limit that its row does not have"),
+        ([Leaf(0, multipliers({-1: -1}), None)], "row -1, which does not exist"),
+        ([Leaf(0, HALF._replace(denominator=-2), None)], "not positive"),
+        ([Leaf(0, HALF._replace(denominator=2.0), None)], "not an integer"),
+        ([Leaf(0, HALF._replace(numerators=np.array([-1.0])), None)], "not an integer"),
+        ([Leaf(0, HALF._replace(numerators=np.array([-1, 1])), None)], "differ in length"),
+        ([Leaf(0, HALF, -1.0)], "not an exact rational"),
+        ([Incumbent(exact([1, 1, 0]))], "violates constraint 'room'"),
+        ([Incumbent(exact([Fraction(1, 2), 1, 0]))], "'x' cannot be 1/2"),
+        ([Incumbent(exact([1, 0, -HAIR]))], "'z' cannot be"),
+        ([Incumbent(objects([1, 0, mpfr(0)]))], "not an exact rational"),
+        ([Incumbent(np.array([1, 0, np.nan]))], "not an exact rational"),
+        ([BRANCH._replace(column=2)], "not integer"),
+        ([BRANCH._replace(column=-2)], "not integer"),
+        ([BRANCH._replace(floor=0.5)], "not an integer"),
+        ([BRANCH._replace(up=1)], "open already"),
+        ([BRANCH, Branch(1, 1, 0, 2, 3)], "open already"),
+        ([Propagate(0, (Implied(indices([0]), *bounds((2, True, 3 - HAIR))),))], "'z' is at most"),
+        ([Propagate(0, (Implied(indices([0]), *bounds((1, True, Fraction(1, 2) + HAIR))),))], "'y' is at most"),
+        ([Propagate(0, (Implied(indices([0]), *bounds((1, False, 1))),))], "a limit that its row does not have"),
+        ([Propagate(0, (Implied(indices([0]), *bounds((-2, True, 1))),))], "the model does not have"),
+        ([Tighten(0, HALF, *bounds((1, False, 1)))], "'y' is at least 1"),
+        ([BRANCH, CUT._replace(node=1)], "other nodes are open"),
+        ([CUT._replace(row=1)], "not above"),
+        ([CUT, CUT], "not above"),
+        ([CUT._replace(floor=0)], "no contradiction"),
+        ([CUT._replace(split_columns=indices([0, 2]))], "not integer"),
+        ([CUT._replace(split=objects([1, mpq(1, 2)]))], "not an integer"),
+        ([CUT._replace(columns=indices([0, 0]))], "repeated variable"),
+        ([CUT._replace(up=Side(NONE, mpq(-1)))], "negative"),
+        ([CUT, Forget(indices([2])), Leaf(0, multipliers({2: 1}), mpq(-1))], "row 2, which does not exist"),
+        ([Forget(indices([0]))], "not a cut"),
+        ([(0, 1)], "no such kind"),
+    ],
+)
+def test_a_spoiled_proof_is_rejected(steps, cause):
+    with pytest.raises(ProofError, match=cause):
+        answer_of(PACKING, steps, "optimal", [1, 0, 0], Fraction(-1))
+
+
+@pytest.mark.parametrize(
+    ("status", "point", "bound", "cause"),
+    [
+        ("infeasible", None, None, "not that the model is infeasible|a better point"),
+        ("optimal", [0, 0, 0], Fraction(0), "a better point"),
+        ("optimal", [1, 1, 0], Fraction(-2), "above its upper limit"),
+        ("optimal", [1, Fraction(1, 2), 0], Fraction(-3, 2), "'y' is 1/2"),
+        ("optimal", [1, 0, 0], Fraction(-2), "a bound that differs"),
+        ("time_limit", [1, 0, 0], HAIR - 1, "only the bound -1"),
+        ("time_limit", [1, 0, 0], -1.0, "not an exact rational"),
+        ("unbounded", None, None, "has no value"),
+    ],
+)
+def test_an_answer_that_says_more_than_its_proof_is_rejected(status, point, bound, cause):
+    with pytest.raises(ProofError, match=cause):
+        answer_of(PACKING, [POINT, BRANCH, *LEAVES], status, point, bound)
+
+
+def test_an_inexact_model_is_refused():
+    with pytest.raises(ProofError, match="not an exact rational"):
+        Checker(replace(PACKING._data, cost=[-1.0, -1, 0]))
+
+
+def chain(length):
+    """Each branch leaves an empty side."""
+    for node in range(0, 2 * length, 2):
+        yield from (Branch(node, 1, -1 - node, node + 1, node + 2), Leaf(node + 1, NONE, None))
+    yield from (POINT, Leaf(2 * length, HALF, mpq(-1)))
+
+
+def test_a_long_proof_spills_to_a_file_that_goes_with_it(monkeypatch, tmp_path):
+    monkeypatch.setattr(store, "MOST_IN_MEMORY", 100)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    solution = answer_of(PACKING, chain(2000), "optimal", [1, 0, 0], Fraction(-1))
+    for each in (solution, pickle.loads(pickle.dumps(solution)), copy.deepcopy(solution)):
+        assert len(list(each._proof)) == 4002
+        chubanov.verify(PACKING, each)
+    solution.save_proof(tmp_path / "p.vipr")
+    chubanov.verify(PACKING, solution, proof=tmp_path / "p.vipr")
+    file = solution._proof._file
+    assert (file._rolled, file.closed, [path.name for path in tmp_path.iterdir()]) == (True, False, ["p.vipr"])
+    del solution, each
+    assert file.closed
+
+
+def test_no_room_for_the_steps_costs_the_saved_proof_but_not_the_answer(monkeypatch, tmp_path):
+    monkeypatch.setattr(store, "MOST_IN_MEMORY", 100)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "absent"))
+    with pytest.warns(ChubanovWarning, match="could not be kept") as warned:
+        solution = answer_of(PACKING, chain(500), "optimal", [1, 0, 0], Fraction(-1))
+    assert (len(warned), solution.objective) == (1, -1)
+    with pytest.raises(FormatError, match="TMPDIR"):
+        solution.save_proof(tmp_path / "p.vipr")
+    assert list(tmp_path.iterdir()) == []
