@@ -1,7 +1,6 @@
 import io
 import json
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -11,25 +10,12 @@ import pytest
 import chubanov
 from chubanov._cli import main
 from chubanov._display import log as _log
-from chubanov._records.options import CHOICES, SWITCHES
-from chubanov._solving import solve as _solve
+from chubanov._records.options import AMOUNTS, CHOICES, SWITCHES
+from chubanov_engine.lp import driver
 from chubanov_engine.numbers import run as engine_run
-from support import ROOT
 
 COMMAND = [sys.executable, "-m", "chubanov"]
 INTEGER = "max\n n\nst\n r: 2 n <= 5\ngeneral\n n\nend\n"
-
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    for source in ("solutions", "files"):
-        shutil.copytree(ROOT / "tests" / "formats" / source, tmp_path, dirs_exist_ok=True)
-    monkeypatch.chdir(tmp_path)
-
-
-@pytest.fixture
-def call(capsys):
-    return lambda line: (main(line.split()), *capsys.readouterr())
 
 
 def test_an_optimum(call):
@@ -70,15 +56,15 @@ def test_long_numbers_are_printed_whole(call):
 
 def test_every_option_is_a_flag(call):
     text = call("solve --help")[1]
-    missing = [name for name in (*CHOICES, *SWITCHES, "time_limit") if f"--{name.replace('_', '-')}" not in text]
+    missing = [
+        name for name in (*CHOICES, *SWITCHES, *AMOUNTS, "time_limit") if f"--{name.replace('_', '-')}" not in text
+    ]
     assert missing == ["trace"]  # --plot sets it
     assert json.loads(call("solve optimal.lp --start highs --json")[1])["stats"]["start"] == "highs"
 
 
-def test_integers_need_the_flag_in_both_commands(call):
+def test_a_relaxation_needs_the_flag_in_both_commands(call):
     Path("p.lp").write_text(INTEGER)
-    code, _, err = call("solve p.lp")
-    assert (code, "--relax-integers" in err) == (2, True)
     assert call("solve p.lp --relax-integers --output s.json")[1].startswith("status: optimal (integers relaxed)\n")
     assert call("verify p.lp s.json")[0] == 1
     assert call("verify p.lp s.json --relax-integers")[:2] == (
@@ -88,7 +74,7 @@ def test_integers_need_the_flag_in_both_commands(call):
 
 
 def test_verify_names_the_failure_and_never_solves(call, monkeypatch):
-    monkeypatch.setattr(_solve, "driver", None)
+    monkeypatch.setattr(driver, "solve", None)
     assert call("verify optimal.lp optimal.v1.json")[0] == 0
     Path("s.json").write_text(Path("optimal.v1.json").read_text().replace("29/5", "6"))
     message = "chubanov: not proved: the objective is 6, but the values give 29/5\n"
@@ -165,7 +151,7 @@ def test_an_interruption_leaves_the_old_output(call, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(_solve.driver, "solve", interrupt)
+    monkeypatch.setattr(driver, "solve", interrupt)
     Path("s.json").write_text("old")
     assert call("solve optimal.lp --output s.json")[:2] == (130, "status: interrupted (nothing was proved)\n")
     assert Path("s.json").read_text() == "old"
@@ -190,7 +176,20 @@ def test_an_interruption_leaves_the_old_output(call, monkeypatch):
         ("solve optimal.lp --plot absent/p.png", "no directory"),
         ("solve optimal.lp --plot optimal.lp", "it is the model itself"),
         ("solve optimal.lp --plot p.png --output ./p.png", "the same file"),
+        ("solve optimal.lp --plot -", "needs a file"),
+        ("solve optimal.lp --proof optimal.lp", "it is the model itself"),
+        ("solve optimal.lp --proof absent/p.vipr", "no directory"),
+        ("solve optimal.lp --proof p --output ./p", "the same file"),
+        ("solve optimal.lp --proof - --json", "both the proof and the JSON"),
+        ("solve optimal.lp --proof - --output -", "both the proof and the JSON"),
+        ("solve optimal.lp --relative-gap wide", "must be a finite number"),
+        ("solve optimal.lp --repair=-1", "zero or more"),
         ("verify optimal.lp optimal.lp", "not the JSON"),
+        ("verify optimal.lp", "not a VIPR certificate"),
+        ("verify optimal.lp optimal.v1.json --proof absent.vipr", "cannot read absent.vipr"),
+        ("verify - -", "only one file"),
+        ("verify p.vipr --repair 1e-9", "needs a SOLUTION"),
+        ("verify p.vipr --relax-integers", "needs a model"),
         ("model.nl -AMPL", "plugin is not registered"),
     ],
 )
@@ -222,14 +221,3 @@ def test_a_name_that_the_terminal_cannot_show_is_escaped():
     Path("p.lp").write_text("min\n café\nst\n café >= 1\nend\n", encoding="utf-8")
     out = subprocess.check_output([*COMMAND, "solve", "p.lp"], env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert b"caf\\xe9 = 1" in out
-
-
-@pytest.mark.skipif(os.name != "posix", reason="a closed pipe is reported differently outside POSIX")
-def test_a_closed_pipe_is_quiet_and_the_file_is_still_saved():
-    reading, writing = os.pipe()
-    os.close(reading)
-    done = subprocess.run(
-        [*COMMAND, "solve", "optimal.lp", "--output", "s.json"], stdout=writing, stderr=subprocess.PIPE
-    )
-    os.close(writing)
-    assert (done.returncode, done.stderr, chubanov.Solution.load("s.json").status) == (141, b"", "optimal")

@@ -1,6 +1,5 @@
 """The `chubanov` command. Each subcommand is a module with a `run` function, imported only when it is chosen."""
 
-import io
 import os
 import sys
 import warnings
@@ -9,6 +8,7 @@ from importlib import import_module
 
 from chubanov._cli.arguments import parser
 from chubanov._cli.exits import Exit
+from chubanov._cli.streams import abandon_output, complain, whole_output
 from chubanov._records.errors import ChubanovError, ChubanovWarning, ProofError
 
 _CALLED_AS_AMPL_SOLVER = """\
@@ -19,31 +19,34 @@ Put `import chubanov` before SolverFactory("chubanov"); if that import fails, in
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit code."""
-    given = sys.argv[1:] if arguments is None else list(arguments)
+    code = _exit_code(sys.argv[1:] if arguments is None else list(arguments))
+    hosting = sys.modules.get("chubanov_engine.start.hosting")
+    if arguments is None and hosting and hosting.is_winding_down():
+        os._exit(code)  # all is written, and Python would wait for a HiGHS that has not yet heard that it is to stop
+    return code
+
+
+def _exit_code(given: list[str]) -> int:
     if "-AMPL" in given:
-        _complain("error", _CALLED_AS_AMPL_SOLVER)
+        complain("error", _CALLED_AS_AMPL_SOLVER)
         return Exit.BAD_INPUT
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a name may not exist in the terminal's encoding
     try:
-        code = _run(given)
-        if sys.stdout is not None:
-            sys.stdout.flush()
+        with whole_output():
+            return _run(given)
     except ChubanovError as error:
-        _complain("not proved" if isinstance(error, ProofError) else "error", error)
+        complain("not proved" if isinstance(error, ProofError) else "error", error)
         return Exit.NOT_PROVED if isinstance(error, ProofError) else Exit.BAD_INPUT
     except KeyboardInterrupt:
         return Exit.INTERRUPTED
     except MemoryError:
-        _complain("error", "out of memory")
+        complain("error", "out of memory")
         return Exit.BAD_INPUT
     except OSError as error:  # files raise `FormatError`, so this is standard output
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python's last flush would fail again
+        abandon_output()
         if isinstance(error, BrokenPipeError):
             return Exit.PIPE_CLOSED
-        _complain("error", f"cannot write the output: {error.strerror or error}")
+        complain("error", f"cannot write the output: {error.strerror or error}")
         return Exit.BAD_INPUT
-    return code
 
 
 def _run(given: list[str]) -> int:
@@ -53,12 +56,6 @@ def _run(given: list[str]) -> int:
         return Exit.BAD_INPUT if stop.code else Exit.PROVED
     with warnings.catch_warnings():
         warnings.simplefilter("always", ChubanovWarning)
-        warnings.showwarning = lambda message, *_, **__: _complain("warning", message)
+        warnings.showwarning = lambda message, *_, **__: complain("warning", message)
         code: int = import_module(f"chubanov._cli.{chosen.command}").run(chosen)
     return code
-
-
-def _complain(kind: str, message: object) -> None:
-    if sys.stderr is not None:
-        over_progress = "\r" if sys.stderr.isatty() else ""
-        print(f"{over_progress}chubanov: {kind}: {message}", file=sys.stderr)

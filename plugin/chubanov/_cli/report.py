@@ -6,7 +6,7 @@ from fractions import Fraction
 from chubanov._analysis.conflict import explanation
 from chubanov._analysis.ranges import Range
 from chubanov._api.solution import Solution
-from chubanov._display.tables import column_width
+from chubanov._display.tables import NO_WHOLE_POINT, column_width
 from chubanov._records.answer import Status
 from chubanov._records.data import ProblemData
 from chubanov._records.named import NamedVector
@@ -14,25 +14,49 @@ from chubanov._records.text import decimal_text, exact_text, printable
 from chubanov_engine.numbers.rationals import Rational
 
 
-def report(solution: Solution, data: ProblemData | None, with_farkas: bool) -> str:
+def report(solution: Solution, data: ProblemData | None, relax_integers: bool, with_farkas: bool) -> str:
     """`data` is `None` if the solve stopped before the model was read."""
-    return "".join(f"{line}\n" for line in _lines(solution, data, with_farkas))
+    return "".join(f"{line}\n" for line in _lines(solution, data, relax_integers, with_farkas))
+
+
+def standing_lines(title: str, solution: Solution, is_relaxed: bool) -> Iterator[str]:
+    objective, bound = solution.objective, solution.bound
+    remarks = ["integers relaxed"] * is_relaxed + ["limits repaired"] * bool(solution.repairs)
+    yield f"{title}: {solution.status}{''.join(f' ({remark})' for remark in remarks)}"
+    if objective is not None:
+        yield f"objective: {with_decimal(objective)}"
+    if bound is not None and solution.status != Status.OPTIMAL:
+        yield f"bound: {with_decimal(bound)}"
+        if objective is not None:
+            share = f", or {decimal_text(100 * abs((objective - bound) / objective), 3)}%" if objective else ""
+            yield f"gap: {with_decimal(abs(objective - bound))}{share}"
+    if solution.repairs:
+        yield "repairs:"
+    for kind, name, side, amount in solution.repairs.moves:
+        limit = "limit" if kind == "constraint" else "bound"
+        yield f"  the {side} {limit} of {kind} {name!r} moves by {with_decimal(amount)}"
 
 
 def conflict_lines(solution: Solution) -> Iterator[str]:
-    if solution.status != Status.INFEASIBLE:
-        yield "conflict: none, as the model is feasible"
-        return
-    conflict = solution.conflict()
-    yield from explanation(conflict, with_decimal(conflict.gap))
+    if solution.status == Status.INFEASIBLE and solution._integer:
+        yield "conflict: none, as the proof needs the integers; --relax-integers shows whether fractions would do"
+    elif solution.status == Status.INFEASIBLE:
+        conflict = solution.conflict()
+        yield from explanation(conflict, with_decimal(conflict.gap))
+    elif solution.objective is None and solution.status != Status.UNBOUNDED:
+        yield "conflict: none, as the model was not proved infeasible"
+    else:
+        yield f"conflict: none, as the {'repaired ' * bool(solution.repairs)}model is feasible"
 
 
 def range_lines(solution: Solution) -> Iterator[str]:
     if solution.status != Status.OPTIMAL:
         yield "ranges: none, as there is no optimum"
-        return
-    yield from _ranges("cost ranges", solution.cost_ranges)
-    yield from _ranges("limit ranges", solution.limit_ranges)
+    elif solution._integer:
+        yield "ranges: none, as an integer program has no optimal basis; --relax-integers gives the relaxation's"
+    else:
+        yield from _ranges("cost ranges", solution.cost_ranges)
+        yield from _ranges("limit ranges", solution.limit_ranges)
 
 
 def with_decimal(number: Rational | Fraction) -> str:
@@ -40,14 +64,17 @@ def with_decimal(number: Rational | Fraction) -> str:
     return exact if exact == rounded else f"{exact} (about {rounded})"
 
 
-def _lines(solution: Solution, data: ProblemData | None, with_farkas: bool) -> Iterator[str]:
-    if data is None or solution.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
+def _lines(solution: Solution, data: ProblemData | None, relax_integers: bool, with_farkas: bool) -> Iterator[str]:
+    has_stopped = solution.status in (Status.TIME_LIMIT, Status.INTERRUPTED)
+    if data is None or (has_stopped and solution.objective is None and solution.bound is None):
         yield f"status: {solution.status} (nothing was proved)"
         return
-    yield f"status: {solution.status}{' (integers relaxed)' if data.integers else ''}"
-    if solution.objective is not None:
-        yield f"objective: {with_decimal(solution.objective)}"
-    if solution.farkas is None:
+    yield from standing_lines("status", solution, relax_integers and bool(data.integers))
+    if solution.status == Status.INFEASIBLE and solution._integer:
+        yield NO_WHOLE_POINT
+    elif has_stopped and solution.objective is None:
+        yield "no feasible point was found"
+    elif solution.farkas is None:
         yield from _nonzeros("values" if solution.ray is None else "values of a feasible point", solution.values)
     elif with_farkas:
         yield from list(_crossed_limits(data)) or _nonzeros("Farkas multipliers", solution.farkas)
