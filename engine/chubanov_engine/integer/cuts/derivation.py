@@ -12,9 +12,7 @@ on a slack is that row's multiplier. A Gomory cut is the same, from a row of the
 
 import math
 from collections.abc import Mapping
-from functools import reduce
 
-import numpy as np
 from gmpy2 import lcm, mpq, mpz
 
 from chubanov_engine.integer.ledger import exact_multipliers, grid_of
@@ -27,9 +25,12 @@ _SMALLEST_BITS = 8  # below this, a coefficient would only trouble the LP
 
 
 def rounding_cut(
-    model: Model, multipliers: Mapping[int, Rational], at_upper: Mask, rows_at_upper: set[int]
+    model: Model, multipliers: Mapping[int, Rational], at_upper: Mask, rows_at_upper: set[int], whole_slacks: set[int]
 ) -> Derivation | None:
-    """`at_upper` and `rows_at_upper` say from which bound each is measured, where it has both."""
+    """`at_upper` and `rows_at_upper` say from which bound each is measured, where it has both.
+
+    The rows in `whole_slacks` have a `slack_unit` on that side.
+    """
     bounds, side = model.bounds, ZERO
     total: dict[int, Rational] = {}
     slacks: list[tuple[int, Row, int, Rational]] = []
@@ -41,12 +42,14 @@ def rounding_cut(
         slacks.append((number, row, sign, -sign * y))
     distances = []
     for column, a in total.items():
+        if not a:
+            continue
         k = 2 * column + int(at_upper[column])
         k ^= bounds[k] is None
         if bounds[k] is not None:
             a = -a if k & 1 else a
             side -= a * bounds[k]
-        elif a and (a.denominator != 1 or not model.integer[column]):
+        elif a.denominator != 1 or not model.integer[column]:
             return None
         else:
             k &= ~1
@@ -69,8 +72,8 @@ def rounding_cut(
         if row.lower == row.upper:
             down[number] = -a * sign
             continue
-        bound = dict(row.sides())[sign]
-        unit = slack_unit(model, row, bound)
+        bound = sign * (row.lower if sign > 0 else row.upper)
+        unit = row.grid if number in whole_slacks else ZERO
         weight, p = (each / unit for each in _rounded(a * unit, f)) if unit else (max(a, ZERO), ZERO)
         down[number], up[number] = sign * (weight - a + (1 - f) * p), sign * (weight - f * p)
         _add(terms, row, sign * weight)
@@ -80,9 +83,9 @@ def rounding_cut(
     return shortened(model, terms, lower, whole, mpz(floor), (down, 1 - f), (up, f)) if whole else None
 
 
-def slack_unit(model: Model, row: Row, bound: Rational) -> Rational:
+def slack_unit(model: Model, row: Row, bound: Rational | None) -> Rational:
     """The step of a slack that takes only whole multiples of one; otherwise 0."""
-    if not len(row.columns) or not model.integer[row.columns].all():
+    if bound is None or not len(row.columns) or not model.integer[row.columns].all():
         return ZERO
     return row.grid if (bound / row.grid).denominator == 1 else ZERO
 
@@ -117,10 +120,12 @@ def shortened(
 
 
 def _is_short(terms: Mapping[int, Rational], largest: Rational) -> bool:
-    ratios = {abs(value) / largest for value in terms.values()}
-    if min(ratios) < 2.0 ** (_SMALLEST_BITS - _BITS) or any(ratio.denominator > 2**_BITS for ratio in ratios):
-        return False
-    return bool(reduce(lcm, (ratio.denominator for ratio in ratios)) <= 2**_BITS)
+    common = mpz(1)
+    for value in terms.values():
+        common = lcm(common, (value / largest).denominator)
+        if common.bit_length() > _BITS:
+            return False
+    return bool(min(map(abs, terms.values())) * 2 ** (_BITS - _SMALLEST_BITS) >= largest)
 
 
 def _weakened(
@@ -155,5 +160,6 @@ def _rounded(a: Rational, f: Rational) -> tuple[Rational, Integer]:
 
 def _add(total: dict[int, Rational], row: Row, multiplier: Rational) -> None:
     if multiplier:
-        for column, value in zip(row.columns.tolist(), np.multiply(row.values, multiplier).tolist(), strict=True):
-            total[column] = total[column] + value if column in total else value
+        get = total.get
+        for column, value in zip(row.columns.tolist(), row.values.tolist(), strict=True):
+            total[column] = get(column, ZERO) + multiplier * value

@@ -30,7 +30,7 @@ class CutLoop:
         entries, objectives = len(self.frame.entries), [lp.objective]
         for _ in range(_MOST_ROUNDS):
             poll()
-            if self._gap(objectives[-1]) <= 0 or not (cuts := separator.separate(self.frame, lp, lp.values())):
+            if self._gap(objectives[-1]) <= 0 or not (cuts := separator.separate(self.frame, lp)):
                 break
             self._drop_idle(_IDLE_ROUNDS)
             model.cuts.update([model.draft(cut) for cut in cuts])

@@ -1,28 +1,36 @@
-"""One round of separation: gather the candidates of every kind, and derive the best of them."""
+"""One round of separation: compare the candidates of every kind in doubles, and derive the best of them exactly."""
 
-import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
-from gmpy2 import mpq
 
 from chubanov_engine.integer.cuts.covers import cover_cuts
 from chubanov_engine.integer.cuts.derivation import rounding_cut, slack_unit
-from chubanov_engine.integer.cuts.rounding import Candidate, Rounder
+from chubanov_engine.integer.cuts.point import Point
+from chubanov_engine.integer.cuts.rounding import Equations, Trials
+from chubanov_engine.integer.cuts.sums import Aggregator, tableau_sums
 from chubanov_engine.integer.frame import Frame
-from chubanov_engine.integer.guessing import common_denominator, denominator
+from chubanov_engine.integer.guessing import fractions
 from chubanov_engine.integer.model import Derivation, Model, to_float
 from chubanov_engine.integer.presolve.probing import Implication
 from chubanov_engine.integer.relaxation import Relaxation
-from chubanov_engine.numbers.rationals import Floats, Rational
+from chubanov_engine.numbers.rationals import Floats
 from chubanov_engine.numbers.run import Run
 
-_FRACTIONAL = 0.01
 _LEAST_EFFICACY = 1e-5
-_MOST_PARALLEL = 0.95  # the cosine between two cuts of one round
-_MOST_OF_A_KIND = 200
-_MOST_GOMORY = 50
-_WORK_OF_A_KIND = 60_000  # entries of the rows that are summed exactly
+_MOST_PARALLEL = 0.9  # the cosine between two cuts of one round
+_MOST_IMPLIED = 200
+_MOST_CUTS = 200
+_WORK_OF_A_ROUND = 15_000  # entries of the rows that are summed exactly
+
+
+class Candidates(NamedTuple):
+    normals: Any  # a sparse matrix, with a row for each
+    violations: Floats
+    work: Floats  # of each one's derivation
+    derive: Callable[[int], Derivation | None]
 
 
 class Separator:
@@ -30,109 +38,103 @@ class Separator:
         self._model, self._run = model, run
         self._random = np.random.default_rng(0)
         self._units: dict[int, tuple[float, float]] = {}
-        self._longest = 50 + frame.width // 4
-        position = np.full(len(model.fixed), -1)
+        self._longest = 50 + frame.width // 5
+        self._position = position = np.full(len(model.fixed), -1)
         position[frame.columns] = np.arange(frame.width)
-        self._position = position
         pairs = np.array([(each.premise, each.event.bound) for each in implications], dtype=np.intp).reshape(-1, 2)
         live = np.flatnonzero((position[pairs >> 1] >= 0).all(axis=1))
         self._implications = [implications[index] for index in live.tolist()]
-        self._premises, self._conclusions = (2 * position[pairs >> 1] + (pairs & 1))[live].T
-        self._implied_values = np.array([to_float(each.event.value) for each in self._implications])
-
-    def separate(self, frame: Frame, lp: Relaxation, values: Floats) -> list[Derivation]:
-        rounder = Rounder(frame, values, self._slack_units(frame), self._random)
-        kinds = (
-            self._implied_bounds(frame, values),
-            cover_cuts(self._model, frame, values),
-            self._derived(frame, rounder, rounder.from_rows(), _MOST_OF_A_KIND),
-            self._derived(frame, rounder, self._gomory(frame, lp, rounder, values), _MOST_GOMORY),
+        self._pairs = (2 * position[pairs >> 1] + (pairs & 1))[live]
+        self._gains = (
+            np.array([to_float(each.event.value) for each in self._implications]) - frame.box[self._pairs[:, 1]]
         )
-        return self._selected(frame, values, itertools.chain(*kinds))
+
+    def separate(self, frame: Frame, lp: Relaxation) -> list[Derivation]:
+        values = lp.values()
+        if not np.isfinite(values).all():
+            return []
+        point = Point(frame, values, self._slack_units(frame))
+        kinds = [
+            self._implied_bounds(frame, values),
+            self._covers(frame, values),
+            self._roundings(point, Aggregator(point, self._random).sums(), Equations.divided),
+            self._roundings(point, tableau_sums(point, lp, self._random), Equations.as_they_are),
+        ]
+        return [cut for derive in self._selected(kinds) if (cut := derive()) is not None and cut.terms]
+
+    def _selected(self, kinds: list[Candidates]) -> Iterator[Callable[[], Derivation | None]]:
+        """The deepest cuts that are not too long, nor nearly parallel to a deeper one."""
+        from scipy.sparse import vstack
+
+        normals = vstack([kind.normals for kind in kinds], format="csr")
+        normals.data[abs(normals.data) < 1e-10] = 0.0
+        normals.eliminate_zeros()
+        lengths = np.diff(normals.indptr)
+        norms = np.sqrt(np.bincount(np.repeat(np.arange(len(lengths)), lengths), normals.data**2, len(lengths)))
+        normals.data /= np.repeat(norms, lengths)
+        efficacies = np.concatenate([kind.violations for kind in kinds]) / norms
+        scores = efficacies / (1 + 2 * lengths / self._longest)
+        usable = np.flatnonzero((efficacies > _LEAST_EFFICACY) & (lengths > 0) & (lengths <= self._longest))
+        order = usable[np.argsort(-scores[usable])][: 3 * _MOST_CUTS]
+        cosines = (normals[order] @ normals[order].T).toarray()
+        sources = [(kind, index) for kind in kinds for index in range(len(kind.violations))]
+        is_open, count, work = np.ones(len(order), dtype=bool), 0, 0.0
+        for rank, candidate in enumerate(order.tolist()):
+            kind, index = sources[candidate]
+            if is_open[rank] and count < _MOST_CUTS and (not count or work + kind.work[index] < _WORK_OF_A_ROUND):
+                self._run.tick()
+                is_open &= cosines[rank] < _MOST_PARALLEL
+                count, work = count + 1, work + kind.work[index]
+                yield partial(kind.derive, index)
 
     def _slack_units(self, frame: Frame) -> Floats:
         model = self._model
         for number, row in model.rows.items():
             if number not in self._units:
-                lower, upper = (
-                    0.0 if side is None else float(slack_unit(model, row, side)) for side in (row.lower, row.upper)
-                )
-                self._units[number] = lower, upper
+                self._units[number] = float(slack_unit(model, row, row.lower)), float(slack_unit(model, row, row.upper))
         return np.array([self._units[number] for number in frame.rows.tolist()]).reshape(-1, 2)
 
-    def _implied_bounds(self, frame: Frame, values: Floats) -> Iterator[Derivation]:
-        rises = np.column_stack([values, -values]).ravel() - frame.box
-        gains = self._implied_values - frame.box[self._conclusions]
-        usable = np.flatnonzero(np.isfinite(gains) & (gains > 1e-6))
-        violations = rises[self._premises[usable]] - rises[self._conclusions[usable]] / gains[usable]
-        order = np.argsort(-violations)[:_MOST_OF_A_KIND]
-        for index in usable[order[violations[order] > _FRACTIONAL]].tolist():
-            if (cut := self._implications[index].cut(self._model)) is not None:
-                yield cut
-
-    def _gomory(self, frame: Frame, lp: Relaxation, rounder: Rounder, values: Floats) -> Iterator[Candidate]:
-        basic = lp.basic_columns()
-        distances = np.where(frame.integer, abs(values - np.rint(values)), 0.0)
-        distances = np.where(basic >= 0, distances[np.maximum(basic, 0)], 0.0)
-        order = np.argsort(-distances * self._random.uniform(0.5, 1, len(basic)))[: 2 * _MOST_GOMORY]
-        rows = [lp.tableau_multipliers(position) for position in order[distances[order] > _FRACTIONAL].tolist()]
-        if rows and np.isfinite(rows).all():
-            yield from rounder.from_tableau(np.array(rows), 2 * self._longest)
-
-    def _derived(
-        self, frame: Frame, rounder: Rounder, candidates: Iterable[Candidate], most: int
-    ) -> Iterator[Derivation]:
-        at_upper = np.zeros(len(self._position), dtype=bool)
-        at_upper[frame.columns] = rounder.at_upper[: frame.width]
-        rows_at_upper = set(frame.rows[rounder.at_upper[frame.width :]].tolist())
-        work, lengths, last = 0, np.diff(frame.starts), 0.0
-        for efficacy, rows, multipliers, flipped in sorted(candidates, key=lambda each: -each.efficacy)[:most]:
-            key = efficacy * (1 + 1e-3 * rows.sum())
-            if abs(key - last) < 1e-9 * key:  # the same sum, reached from another of its rows
-                continue
-            last, work = key, work + lengths[rows].sum()
-            self._run.tick()
-            exact = dict(zip(frame.rows[rows].tolist(), _fractions(multipliers), strict=True))
-            at_upper[frame.columns[flipped]] ^= True
-            cut = rounding_cut(self._model, exact, at_upper, rows_at_upper)
-            at_upper[frame.columns[flipped]] ^= True
-            if cut is not None:
-                yield cut
-            if work > _WORK_OF_A_KIND:
-                return
-
-    def _selected(self, frame: Frame, values: Floats, cuts: Iterable[Derivation]) -> list[Derivation]:
-        """The deepest cuts that are not too long, nor nearly parallel to a deeper one."""
+    def _implied_bounds(self, frame: Frame, values: Floats) -> Candidates:
         from scipy.sparse import csr_array
 
-        found = [cut for cut in cuts if 0 < len(cut.terms) <= self._longest]
-        if not found:
-            return []
-        lengths = np.array([len(cut.terms) for cut in found])
-        columns = self._position[np.fromiter((column for cut in found for column in cut.terms), np.intp)]
-        entries = np.fromiter((value for cut in found for value in cut.terms.values()), np.float64)
-        starts = np.concatenate([[0], np.cumsum(lengths)])
-        norms = np.sqrt(np.add.reduceat(entries**2, starts[:-1]))
-        normals = csr_array((entries / np.repeat(norms, lengths), columns, starts), (len(found), frame.width))
-        efficacies = np.array([to_float(cut.lower) for cut in found]) / norms - normals @ values
-        cosines = (normals @ normals.T).toarray()
-        chosen, is_open = [], efficacies > _LEAST_EFFICACY
-        for index in np.argsort(-efficacies / (1 + lengths / self._longest)).tolist():
-            if is_open[index]:
-                chosen.append(found[index])
-                is_open &= cosines[index] < _MOST_PARALLEL
-        return chosen
+        rises = np.column_stack([values, -values]).ravel() - frame.box
+        usable = np.flatnonzero(np.isfinite(self._gains) & (self._gains > 1e-6))
+        violations = rises[self._pairs[usable, 0]] - rises[self._pairs[usable, 1]] / self._gains[usable]
+        order = np.argsort(-violations)[: min(np.count_nonzero(violations > 0.01), _MOST_IMPLIED)]
+        chosen, count = usable[order], len(order)
+        pairs = self._pairs[chosen]
+        entries = np.column_stack([-np.ones(count), 1 / self._gains[chosen]]) * (1 - 2 * (pairs & 1))
+        normals = csr_array((entries.ravel(), pairs.ravel() >> 1, 2 * np.arange(count + 1)), (count, frame.width))
+        work = np.array([20.0 + self._implications[index].last for index in chosen.tolist()])
+        return Candidates(
+            normals, violations[order], work, lambda index: self._implications[chosen[index]].cut(self._model)
+        )
 
+    def _covers(self, frame: Frame, values: Floats) -> Candidates:
+        from scipy.sparse import csr_array
 
-def _fractions(multipliers: Floats) -> list[Rational]:
-    """Short fractions where the doubles seem to stand for such, since then columns cancel exactly."""
-    sizes = abs(multipliers)
-    if common := common_denominator(multipliers, 1e-12 * min(float(sizes.max()), 1e3 * float(sizes.min())), 10**6):
-        return [mpq(round(each * common), common) for each in multipliers.tolist()]
-    if len(multipliers) <= 20:
-        denominators = [
-            denominator(each, 1e-14 * abs(each)) if each != round(each) else 1 for each in multipliers.tolist()
-        ]
-        if len(set(denominators)) <= 6:
-            return [mpq(round(mpq(each) * q), q) for each, q in zip(multipliers.tolist(), denominators, strict=True)]
-    return list(map(mpq, multipliers.tolist()))
+        cuts = list(cover_cuts(self._model, frame, values))
+        columns = self._position[np.fromiter((column for cut in cuts for column in cut.terms), np.intp)]
+        entries = np.fromiter((value for cut in cuts for value in cut.terms.values()), np.float64)
+        starts = np.cumsum([0, *(len(cut.terms) for cut in cuts)])
+        normals = csr_array((entries, columns, starts), (len(cuts), frame.width))
+        violations = np.array([to_float(cut.lower) for cut in cuts]) - normals @ values
+        return Candidates(normals, violations, np.zeros(len(cuts)), cuts.__getitem__)
+
+    def _roundings(self, point: Point, sums: Any, ways: Callable[[Equations], Trials]) -> Candidates:
+        frame, equations = point.frame, Equations(point, sums)
+        trials, normals, violations = equations.best(ways(equations))
+        rows_at_upper = set(frame.rows[point.at_upper[frame.width :]].tolist())
+        at_upper = np.zeros(len(self._position), dtype=bool)
+        at_upper[frame.columns] = point.at_upper[: frame.width]
+
+        def derive(index: int) -> Derivation | None:
+            rows, multipliers, flipped = equations.recipe(trials, index)
+            sides = at_upper.copy()
+            sides[frame.columns[flipped]] ^= True
+            exact = dict(zip(frame.rows[rows].tolist(), fractions(multipliers), strict=True))
+            whole = set(frame.rows[rows[point.integer[frame.width + rows]]].tolist())
+            return rounding_cut(self._model, exact, sides, rows_at_upper, whole)
+
+        work = sums.astype(bool) @ (np.diff(frame.starts) + 10.0)
+        return Candidates(normals, violations, work[trials.sums], derive)

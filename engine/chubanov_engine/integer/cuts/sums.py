@@ -1,0 +1,106 @@
+"""Sums of rows that promise a good rounding cut, as the rows of a sparse matrix of multipliers.
+
+They start from each nearly tight row, and take in others so that continuous columns cancel (Marchand and Wolsey, 2001).
+A continuous column near a variable bound, x <= u y, gives way to that row's slack: this is what covers fixed charges.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from chubanov_engine.integer.cuts.point import INTERIOR, Point, expanded, least_of_each
+from chubanov_engine.integer.relaxation import Relaxation
+from chubanov_engine.numbers.rationals import Floats
+
+_MOST_ROWS = 6  # in one sum, not counting variable bounds
+_MOST_STARTS = 1000
+_MOST_ENTRIES = 50_000
+_MOST_CHOICES = 10  # of a row to cancel one column
+_MOST_TABLEAU_ROWS = 100
+_NEARLY_TIGHT = 0.1
+_FRACTIONAL = 0.01
+_NOISE = 1e-11
+
+
+def tableau_sums(point: Point, lp: Relaxation, random: np.random.Generator) -> Any:
+    """The rows of the tableau in which a fractional integer column is basic. They give Gomory's cuts."""
+    from scipy.sparse import csr_array
+
+    frame, basic = point.frame, lp.basic_columns()
+    fractions = np.where(point.integer, abs(point.distances - np.rint(point.distances)), 0.0)
+    fractions = np.where(basic >= 0, fractions[np.maximum(basic, 0)], 0.0)
+    order = np.argsort(-fractions * random.uniform(0.5, 1, len(basic)))[:_MOST_TABLEAU_ROWS]
+    rows = [lp.tableau_multipliers(position) for position in order[fractions[order] > _FRACTIONAL].tolist()]
+    multipliers = np.array(rows).reshape(len(rows), frame.height)
+    sizes = abs(multipliers * point.row_norms)
+    return csr_array(np.where(sizes > _NOISE * sizes.max(axis=1, keepdims=True, initial=0.0), multipliers, 0.0))
+
+
+class Aggregator:
+    def __init__(self, point: Point, random: np.random.Generator) -> None:
+        self._point, self._frame, self._random = point, point.frame, random
+        frame = point.frame
+        # How far each continuous column is from its bounds, the variable ones included.
+        self._depths: Floats = np.where(point.integer, 0.0, np.where(point.free, np.inf, point.distances))[
+            : frame.width
+        ]
+        self._closeness = point.slacks / point.row_norms
+        is_inside = abs(point.distances[frame.entry_columns]) > INTERIOR
+        self._usable = ~frame.is_cut & (np.bincount(frame.entry_rows, is_inside, frame.height) > 0)
+        self._substitution = self._variable_bounds()
+        pivots = np.flatnonzero(self._usable[frame.entry_rows] & (self._depths[frame.entry_columns] > INTERIOR))
+        self._pivots = pivots[np.argsort(frame.entry_columns[pivots], kind="stable")]
+
+    def sums(self) -> Any:
+        from scipy.sparse import csr_array, vstack
+
+        frame, matrix = self._frame, self._point.matrix
+        starts = self._random.permutation(np.flatnonzero(self._usable & (self._closeness < _NEARLY_TIGHT)))
+        starts = starts[np.cumsum(np.diff(frame.starts)[starts]) < _MOST_ENTRIES][:_MOST_STARTS]
+        levels = [csr_array((np.ones(len(starts)), starts, np.arange(len(starts) + 1)), (len(starts), frame.height))]
+        while len(levels) < _MOST_ROWS and len(self._pivots) and levels[-1].shape[0]:
+            total = levels[-1] @ matrix
+            if total.nnz > _MOST_ENTRIES:
+                break
+            levels.append(self._extended(levels[-1], total))
+        sums = vstack(levels, format="csr")
+        return sums + sums @ matrix @ self._substitution if self._substitution.nnz else sums
+
+    def _variable_bounds(self) -> Any:
+        """The matrix that gives, for a sum's coefficients, the multipliers of the variable bounds that cancel them."""
+        from scipy.sparse import csr_array
+
+        frame = self._frame
+        is_integer = frame.integer[frame.entry_columns]
+        firsts = frame.starts[:-1][np.diff(frame.starts) == 2]
+        firsts = firsts[is_integer[firsts] != is_integer[firsts + 1]]
+        entries = firsts + is_integer[firsts]
+        rows, columns = frame.entry_rows[entries], frame.entry_columns[entries]
+        self._usable[rows] = False
+        gaps = self._point.slacks[rows] / abs(frame.entries[entries])
+        best = least_of_each(columns, gaps)
+        # Where a plain bound is as near, either may give the better cut, so the choice changes from round to round.
+        best = best[gaps[best] < self._depths[columns[best]] + INTERIOR * self._random.choice([-1, 1], p=[0.3, 0.7])]
+        self._depths[columns[best]] = gaps[best]
+        return csr_array((-1 / frame.entries[entries[best]], (columns[best], rows[best])), (frame.width, frame.height))
+
+    def _extended(self, sums: Any, total: Any) -> Any:
+        """Each sum with one more row, which cancels a continuous column that is far from its bounds."""
+        from scipy.sparse import csr_array
+
+        frame, count = self._frame, sums.shape[0]
+        live = np.flatnonzero((self._depths[total.indices] > INTERIOR) & (abs(total.data) > 1e-9))
+        columns = frame.entry_columns[self._pivots]
+        firsts, lasts = (np.searchsorted(columns, total.indices[live], side) for side in ("left", "right"))
+        which, options = expanded(firsts, np.minimum(lasts - firsts, _MOST_CHOICES))
+        entries, options = live[which], self._pivots[options]
+        owners, rows = np.repeat(np.arange(count), np.diff(total.indptr))[entries], frame.entry_rows[options]
+        used = np.repeat(np.arange(count), np.diff(sums.indptr)) * frame.height + sums.indices
+        fresh = ~np.isin(owners * frame.height + rows, used)
+        entries, options, owners, rows = entries[fresh], options[fresh], owners[fresh], rows[fresh]
+        depths = np.minimum(self._depths[total.indices[entries]], 1e9) * self._random.uniform(0.5, 1, len(entries))
+        best = least_of_each(owners, (self._closeness[rows] + INTERIOR) / depths)
+        factors = -total.data[entries[best]] / frame.entries[options[best]]
+        return sums[owners[best]] + csr_array(
+            (factors, rows[best], np.arange(len(best) + 1)), (len(best), frame.height)
+        )
