@@ -48,12 +48,12 @@ def in_pyomo(problem):
     def total(terms):
         return sum(value * model.component(name) for name, value in terms.items())
 
-    for name, (lower, upper, _) in problem.variables.items():
-        model.add_component(name, pyo.Var(bounds=(lower, upper)))
+    for name, (lower, upper, integer) in problem.variables.items():
+        model.add_component(name, pyo.Var(bounds=(lower, upper), within=pyo.Integers if integer else pyo.Reals))
     for name, (terms, lower, upper) in problem.constraints.items():
         model.add_component(name, pyo.Constraint(expr=(lower, total(terms), upper)))
     model.goal = pyo.Objective(
-        expr=total(problem.objective), sense=pyo.maximize if problem.sense == "max" else pyo.minimize
+        expr=total(problem.objective) + problem.constant, sense=pyo.maximize if problem.sense == "max" else pyo.minimize
     )
     return model
 
@@ -61,15 +61,18 @@ def in_pyomo(problem):
 def in_pulp(problem):
     """PuLP has no constraint with two different limits."""
     model = pulp.LpProblem("model", pulp.LpMaximize if problem.sense == "max" else pulp.LpMinimize)
+    category = {False: pulp.LpContinuous, True: pulp.LpInteger}
     variables = {
-        name: model.add_variable(name, *(None if bound is None else float(bound) for bound in (lower, upper)))
-        for name, (lower, upper, _) in problem.variables.items()
+        name: model.add_variable(
+            name, *(None if bound is None else float(bound) for bound in bounds), category[integer]
+        )
+        for name, (*bounds, integer) in problem.variables.items()
     }
 
     def total(terms):
         return pulp.lpSum(float(value) * variables[name] for name, value in terms.items())
 
-    model += total(problem.objective)
+    model += total(problem.objective) + float(problem.constant)
     for name, (terms, lower, upper) in problem.constraints.items():
         body, limit = total(terms), float(upper if lower is None else lower)
         model += (body == limit if lower == upper else body <= limit if lower is None else body >= limit), name

@@ -7,8 +7,13 @@ import pytest
 from support import ROOT
 
 PROMISES = {
+    "pulp_cutting_stock.py": ["With fractions of a bar: 355/4", "With whole bars: 89", "The proof holds."],
     "pulp_infeasible_roster.py": ["the roster is infeasible", "the needs weigh 67/3"],
     "pulp_poker.py": ["Value of the game: -1/18"],
+    "pyomo_closed_depot_ships.py": [
+        "highs: optimal, 80.00 euros\n  north is closed, and ships 40",
+        "chubanov: optimal, 580.00 euros\n  north is open, and ships 40",
+    ],
     "pyomo_floats_go_wrong.py": [
         "highs: optimal, 378.77 euros, dioxin at 277% of the limit",
         "chubanov: optimal, 411.48 euros, dioxin at 100% of the limit",

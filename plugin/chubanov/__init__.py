@@ -1,4 +1,4 @@
-"""An exact linear-programming solver: values and duals as fractions, with a proof.
+"""An exact solver for linear and integer programs: values and duals as fractions, with a proof.
 
 The names in `__all__` are the whole public interface. Each is imported on first use, which keeps `import chubanov`
 quick.

@@ -1,3 +1,4 @@
+import io
 import runpy
 import subprocess
 import sys
@@ -12,8 +13,10 @@ import pytest
 import chubanov
 from chubanov import ChubanovError, FormatError, Problem, Solution
 from chubanov._display import plot as _plot
+from chubanov._display.log import Log
 from chubanov._display.plot.polygon import half_planes, vertices
 from chubanov._records.options import CHOICES
+from chubanov_engine.numbers.run import Stats
 from models import FORMS, changed, workshop
 from support import CASES, ROOT, case_problem
 
@@ -186,3 +189,15 @@ def test_the_example_draws_a_walk(matplotlib, tmp_path, monkeypatch):
 def test_solving_and_printing_load_no_plotting_library():
     script = "import sys, chubanov; str(chubanov.solve(chubanov.Problem())); print('matplotlib' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"
+
+
+def test_the_progress_line_shows_what_the_stage_says(monkeypatch):
+    terminal = type("Terminal", (io.StringIO,), {"isatty": lambda _: True})()
+    monkeypatch.setattr(Log, "_elapsed", 3.0)
+    monkeypatch.setenv("COLUMNS", "50")
+    log = Log(terminal, progress_only=True)
+    for describe in (lambda: "12 nodes, gap 3%", lambda: "long " * 20, None):
+        log.progress(describe)
+        log.pulse("search", Stats(rounds=2))
+    lines = [line[22:] for line in terminal.getvalue().split("\r")[1:]]
+    assert lines == ["12 nodes, gap 3%", "long long long long long lo", "working, bases 2".ljust(27)]

@@ -9,12 +9,12 @@ import chubanov
 from chubanov import FormatError, Problem, Solution, Variable
 from support import CASES, case_problem
 
-STORED = Path(__file__).parent / "solutions"  # written by the first release; never regenerate them
+STORED = Path(__file__).parent / "solutions"  # written by the release that brought each version; never regenerate them
 PARTS = ("status", "objective", "values", "duals", "reduced_costs", "slacks", "farkas", "ray")
 
 
-def load_changed(tmp_path, **changes):
-    document = json.loads((STORED / "optimal.v1.json").read_text()) | changes
+def load_changed(tmp_path, stored="optimal.v1.json", **changes):
+    document = json.loads((STORED / stored).read_text()) | changes
     (tmp_path / "s.json").write_text(json.dumps(document))
     return Solution.load(tmp_path / "s.json")
 
@@ -52,6 +52,53 @@ def test_version_1_still_opens(status):
     assert solution.objective == (Fraction(29, 5) if status == "optimal" else None)
     if status not in ("time_limit", "interrupted"):
         chubanov.verify(chubanov.read(STORED / f"{status}.lp"), solution)
+
+
+@pytest.mark.parametrize(
+    ("name", "claim"),
+    [
+        ("integer", ("optimal", 20, 20, {})),
+        ("integer_infeasible", ("infeasible", None, None, {})),
+        ("gap_limit", ("gap_limit", 48, 62, {})),
+        ("repaired", ("optimal", 1, 1, {"need": Fraction(-1, 10**15)})),
+    ],
+)
+def test_version_2_still_opens(tmp_path, name, claim):
+    solution, proof = Solution.load(STORED / f"{name}.v2.json"), STORED / f"{name}.vipr"
+    assert (solution.status, solution.objective, solution.bound, solution.repairs) == claim
+    evidence = {"proof": proof} if proof.exists() else {"repair": 1e-9}
+    chubanov.verify(chubanov.read(STORED / f"{name}.lp"), solution, **evidence)
+    solution.save(tmp_path / "s.json")
+    again, stored = (json.loads(path.read_text()) for path in (tmp_path / "s.json", STORED / f"{name}.v2.json"))
+    assert again | {"stats": None} == stored | {"stats": None}
+
+
+def test_a_relaxation_is_saved_as_version_1(tmp_path):
+    chubanov.solve(chubanov.read(STORED / "integer.lp"), relax_integers=True).save(tmp_path / "s.json")
+    saved, first = (json.loads(path.read_text()) for path in (tmp_path / "s.json", STORED / "optimal.v1.json"))
+    assert (saved["format_version"], list(saved)) == (1, list(first))
+    assert Solution.load(tmp_path / "s.json").bound == 21
+
+
+MOVE = {"kind": "constraint", "name": "need", "side": "lower", "amount": "-1/10"}
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"integer": "yes"}, '"integer" must be true or false'),
+        ({"bound": 1}, '"bound" must be a number written as a string'),
+        ({"repairs": None}, '"repairs" must be a list'),
+        ({"repairs": [MOVE, "need"]}, 'repair 2 needs a "kind"'),
+        ({"repairs": [MOVE | {"side": ["lower"]}]}, 'repair 1 needs a "kind"'),
+        ({"repairs": [MOVE | {"amount": None}]}, '"amount" of repair 1'),
+        ({"repairs": [MOVE, MOVE]}, "repaired twice"),
+        ({"format_version": 1, "status": "gap_limit"}, '"status" must be one of'),
+    ],
+)
+def test_bad_content_of_version_2_is_named(tmp_path, changes, cause):
+    with pytest.raises(FormatError, match=rf"s\.json: .*{cause}"):
+        load_changed(tmp_path, "repaired.v2.json", **changes)
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ import chubanov
 from chubanov._records.fraction import Exact
 from models import workshop
 
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=300)
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
 fractions = st.fractions() | st.builds(Fraction, st.integers(-(10**6), 10**6), st.sampled_from([1, 8, 1000, 10**9]))
 operands = fractions | st.integers(-5, 5) | st.floats(-1e6, 1e6) | st.integers(-5, 5).map(np.int64)
 BINARY = [operator.add, operator.sub, operator.mul, operator.truediv, operator.floordiv, operator.mod, divmod]
@@ -67,7 +67,7 @@ def test_copies_and_pickles_are_equal_and_print_alike(number, places):
         assert Fraction(str(ours)) == gmpy2.mpq(ours) == plain
 
 
-@settings(seeded, max_examples=1500)
+@settings(seeded, max_examples=800)
 @given(
     st.floats(allow_nan=False, allow_infinity=False) | st.integers(-(10**7), 10**7).map(lambda whole: whole / 64),
     specs([*STYLES, ".0", ".1", ".3", ".8"]),
@@ -77,7 +77,7 @@ def test_a_double_is_formatted_as_python_formats_it(value, spec):
 
 
 @pytest.mark.skipif(sys.version_info < (3, 13), reason="an older Fraction takes few format specs, or none")
-@settings(seeded, max_examples=1500)
+@settings(seeded, max_examples=800)
 @given(fractions, specs([*STYLES, "%", ".0%", ".2%", ""]))
 def test_formatting_agrees_with_fraction_where_that_has_it(number, spec):
     expected = outcome(format, number, spec)

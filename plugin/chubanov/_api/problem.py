@@ -1,4 +1,4 @@
-"""A linear program with names, built in Python or read from a file."""
+"""A linear or integer program with names, built in Python or read from a file."""
 
 import os
 from collections.abc import Hashable, Iterable, Iterator, Mapping
@@ -34,7 +34,7 @@ class Constraint(NamedTuple):
 
 
 class Problem:
-    """An immutable linear program. It takes numbers of any real type, and gives them back as `Fraction`s.
+    """An immutable linear or integer program. It takes numbers of any real type, and gives back `Fraction`s.
 
     `variables` maps names to `Variable`s, or lists the names of nonnegative ones. `floats` says how a float is read.
     """

@@ -9,7 +9,7 @@ class ChubanovError(Exception):
 
 
 class ModelError(ChubanovError, ValueError):
-    """The model is not a linear program that can be solved as given."""
+    """The model is not a linear or integer program that can be solved as given."""
 
 
 class OptionError(ChubanovError, ValueError):

@@ -11,20 +11,6 @@ if PULP_4:
 else:
     from pulp.tests import test_pulp as shipped
 
-NEED_INTEGERS = {
-    "test_decimal_815",
-    "test_export_dict_MIP",
-    "test_feasibility_only",
-    "test_fixed_value",
-    "test_initial_value",
-    "test_integer_infeasible",
-    "test_integer_infeasible_2",
-    "test_mip",
-    "test_mip_floats_objective",
-    "test_stats_objective_sense_max",
-    "test_stats_objective_sense_min",
-}
-
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 
 
@@ -43,11 +29,6 @@ class TestShipped(shipped.BaseSolverTest.PuLPTest):
     @pytest.fixture(autouse=True)
     def in_a_temporary_folder(self, tmp_path, monkeypatch):
         monkeypatch.chdir(tmp_path)
-
-    def setUp(self):
-        if self._testMethodName in NEED_INTEGERS:
-            self.skipTest("needs an integer solver")
-        super().setUp()
 
 
 def test_the_solver_is_listed():

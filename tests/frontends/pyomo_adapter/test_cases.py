@@ -5,15 +5,18 @@ import math
 import pyomo.environ as pyo
 import pytest
 
+from integer_models import INTEGER_CASES
 from support import CASES, number
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", CASES | INTEGER_CASES)
 def test_case_has_its_exact_answer(name, solver):
-    case = CASES[name]
+    case = (CASES | INTEGER_CASES)[name]
     model = pyo.ConcreteModel()
     bounds = {key: (number(entry["lower"]), number(entry["upper"])) for key, entry in case["variables"].items()}
     model.x = pyo.Var(list(bounds), bounds=lambda _, key: bounds[key])
+    for key, entry in case["variables"].items():
+        model.x[key].domain = pyo.Integers if entry.get("integer") else pyo.Reals
     model.zero = pyo.Param(initialize=0, mutable=True)  # keeps Pyomo from evaluating a row that has no terms
 
     def total(terms):

@@ -7,7 +7,8 @@ import math
 import pyomo.environ as pyo
 import pyomo.kernel as pmo
 import pytest
-from pyomo.gdp import Disjunct
+from pyomo.gdp import Disjunct, Disjunction
+from pyomo.mpec import Complementarity, complements
 
 import chubanov
 
@@ -116,6 +117,27 @@ def test_what_is_not_a_built_model(plan, solver):
 def test_a_nonlinear_term_too_long_to_print(plan, solver):
     plan.bad = pyo.Constraint(expr=10**5000 * plan.x * plan.y <= 1)
     with pytest.raises(chubanov.ModelError, match="constraint 'bad' is not linear"):
+        solver.solve(plan)
+
+
+@pytest.mark.parametrize(
+    ("build", "hint"),
+    [
+        (lambda m: Disjunction(expr=[[m.x >= 1], [m.y >= 1]]), "'gdp.bigm'"),
+        (
+            lambda m: pyo.Piecewise(m.y, m.x, pw_pts=[0, 1, 2, 3], f_rule=[0, 2, 1, 3], pw_constr_type="EQ"),
+            "pw_repn='CC'",
+        ),
+        (lambda m: pyo.LogicalConstraint(expr=m.flag), "'core.logical_to_linear'"),
+        (lambda m: Complementarity(expr=complements(m.x >= 0, m.y >= 0)), "'mpec.simple_disjunction'"),
+        (lambda m: pyo.Constraint(expr=m.y >= m.x**2), "Piecewise can approximate"),
+    ],
+)
+def test_a_refusal_names_pyomos_reformulation(plan, solver, build, hint):
+    plan.x.setub(3)
+    plan.flag = pyo.BooleanVar()
+    plan.bad = build(plan)
+    with pytest.raises(chubanov.ModelError, match=f"'bad.*{hint}"):
         solver.solve(plan)
 
 

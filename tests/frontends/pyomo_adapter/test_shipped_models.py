@@ -1,7 +1,7 @@
-"""The LP models that Pyomo ships for testing solvers.
+"""The linear and integer models that Pyomo ships for testing solvers.
 
 Their recorded answers are not in Pyomo's distribution, so each optimum is proved here from the loaded values and
-suffixes, with Pyomo's own reading of the model.
+suffixes, with Pyomo's own reading of the model. The integer optima were worked out from the models.
 """
 
 import unittest
@@ -15,6 +15,10 @@ from pyomo.repn import generate_standard_repn
 from pyomo.solvers.tests.models.base import all_models
 
 MODELS = {name: all_models(name) for name in all_models() if all_models(name).capabilities <= {"linear"}}
+INTEGER_MODELS = {
+    name: all_models(name) for name in all_models() if all_models(name).capabilities == {"linear", "integer"}
+}
+OPTIMA = {"MILP_discrete_var_bounds": -2, "MILP_simple": 6, "MILP_unused_vars": 4}
 
 
 def exact(number):
@@ -57,7 +61,22 @@ def assert_optimal(model):
 
 
 def test_the_models_are_found():
-    assert len(MODELS) >= 29
+    assert (len(MODELS) >= 29, len(INTEGER_MODELS) >= 10) == (True, True)
+
+
+@pytest.mark.parametrize("name", INTEGER_MODELS)
+def test_shipped_integer_model(name):
+    shipped = INTEGER_MODELS[name]()
+    shipped.generate_model(["dual", "rc", "slack"])
+    shipped.warmstart_model()
+    solver, results = shipped.solve("chubanov", "python", {}, {}, True, True)
+    shipped.post_solve_test_validation(unittest.TestCase(), results)
+    expected = next((word for word in ("infeasible", "unbounded") if word in name), "optimal")
+    assert str(results.solver.termination_condition) == expected
+    if expected == "optimal":
+        (objective,) = shipped.model.component_data_objects(pyo.Objective, active=True)
+        assert pyo.value(objective) == pytest.approx(OPTIMA[name.removesuffix("_kernel")])
+        assert pyo.value(objective) == pytest.approx(solver.solution.objective)
 
 
 @pytest.mark.parametrize("name", MODELS)

@@ -46,6 +46,7 @@ class ContribSolver(SolverBase):  # type: ignore[misc]
     def solve(self, model: Any, **keywords: Any) -> Any:
         """Solve the model and return that interface's `Results`. The keywords override `config` for this call."""
         from pyomo.contrib.solver.common.util import NoFeasibleSolutionError, NoOptimalSolutionError
+        from pyomo.core.staleflag import StaleFlagManager
 
         from chubanov._display.log import Log
         from chubanov._frontends.pyomo.contrib_results import summary
@@ -59,6 +60,7 @@ class ContribSolver(SolverBase):  # type: ignore[misc]
         self.solution, translation = solve_pyomo(
             model, chosen, Log(cast(TextIO, text)), previous, config.warmstart_discrete_vars
         )
+        StaleFlagManager.mark_all_as_stale()
         if config.raise_exception_on_nonoptimal_result and not counts_as_optimal(self.solution):
             raise NoOptimalSolutionError
         results = summary(self.solution, translation, chosen)

@@ -1,6 +1,8 @@
 """A `Solution` as the `Results` of `pyomo.contrib.solver`, with their solution loader."""
 
+import math
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import Any
 
 import pyomo.environ as pyo
@@ -34,12 +36,19 @@ def summary(solution: Solution, translation: PyomoTranslation | None, options: O
     if solution.objective is not None:
         results.solution_status = SolutionStatus.optimal if counts_as_optimal(solution) else SolutionStatus.feasible
     if translation is not None and translation.objective is not None:  # Pyomo makes floats of these two
-        results.incumbent_objective, results.objective_bound = (
-            None if number is None else nearest_float(number) for number in (solution.objective, solution.bound)
-        )
+        if solution.objective is not None:
+            results.incumbent_objective = nearest_float(solution.objective)
+        if solution.bound is not None:
+            results.objective_bound = _still_a_bound(solution.bound, translation.data.maximise)
     results.extra_info.solution = solution
     results.solution_loader = _Loader(solution, None if solution.objective is None else translation, options)
     return results
+
+
+def _still_a_bound(bound: Fraction, maximise: bool) -> float:
+    rounded = nearest_float(bound)
+    overshoots = rounded < bound if maximise else rounded > bound
+    return math.nextafter(rounded, math.inf if maximise else -math.inf) if overshoots else rounded
 
 
 class _Loader(_Base):  # type: ignore[misc]
