@@ -83,10 +83,10 @@ def _check_optimal(model: _Model, solution: Answer) -> None:
     point, activities = _check_point(model, solution)
     _check_objective(data, solution, point)
     duals = _in_order(solution.duals, constraints, "dual")
-    paid = _combine_rows(model, duals).entries
-    reduced = _Exact(
-        [c * duals.denominator - p if c else -p for c, p in zip(data.cost, paid, strict=True)], duals.denominator
-    )
+    reduced = _combine_rows(model, _Exact([dual and -dual for dual in duals.entries], duals.denominator))
+    for column, cost in enumerate(data.cost):  # in place: these can be most of a solve's memory
+        if cost:
+            reduced.entries[column] += cost * duals.denominator
     _check_complementary(duals, activities, constraints, "dual", data.maximise)
     _check_complementary(reduced, point, variables, "reduced cost", data.maximise)
     if solution.reduced_costs:
@@ -156,7 +156,7 @@ def _check_slacks(slacks: NamedVector, activities: _Exact, constraints: _Side) -
 def _check_complementary(prices: _Exact, levels: _Exact, side: _Side, what: str, maximise: bool) -> None:
     for name, price, level, low, up in zip(side.names, prices.entries, levels.entries, *side[2:], strict=True):
         if price:
-            end, limit = ("lower", low) if (price > 0) != maximise else ("upper", up)
+            end, limit = ("lower", low) if (price > _ZERO) != maximise else ("upper", up)
             if limit is None or level != (limit and limit * levels.denominator):
                 raise ProofError(
                     f"{side.kind} {name!r} has the {what} {short_text(price / prices.denominator)}, "
@@ -236,5 +236,6 @@ def _scatter(model: _Model, weights: _Exact, sources: Any, targets: Any, size: i
         for coefficient, source, target in zip(
             coefficients[some].tolist(), sources[some].tolist(), targets[some].tolist(), strict=True
         ):
-            sums[target] += coefficient * entries[source]
+            term, total = coefficient * entries[source], sums[target]
+            sums[target] = term if total is _ZERO else total + term
     return _Exact(sums, weights.denominator)

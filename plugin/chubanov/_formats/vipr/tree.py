@@ -214,9 +214,7 @@ class Tree:
         crossings = (
             _crossing(literal, line, new.get(literal ^ 1, bounds[literal ^ 1])) for literal, line in new.items()
         )
-        return _Node(
-            node.place, Changes(node.box, tuple(new), tuple(new.values())), next(filter(None, crossings), None)
-        )
+        return _Node(node.place, Changes(node.box, new), next(filter(None, crossings), None))
 
     def _rounded(self, literal: int, line: Line | None) -> Line | None:
         if line is None or line.bound is None or line.bound.denominator == 1 or literal // 2 not in self._integers:

@@ -1,7 +1,5 @@
 """The bounds of one node at a time. A node keeps only what it changed, so memory does not grow with the columns."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from chubanov._proof.integer.entries import plain
@@ -11,39 +9,42 @@ from chubanov_engine.numbers.rationals import Rational
 Bound = TypeVar("Bound")
 
 
-@dataclass(slots=True, eq=False, repr=False)
 class Changes(Generic[Bound]):
-    """A box: that of `parent`, with new bounds on distinct literals. `None` is the first box."""
+    """A box: that of `parent` with some new bounds, by literal. `None` is the first box."""
 
-    parent: "Changes[Bound] | None"
-    literals: Sequence[int]
-    bounds: Sequence[Bound]
-    depth: int = 0
+    __slots__ = ("bounds", "depth", "parent")
 
-    def __post_init__(self) -> None:
-        self.depth = self.parent.depth + 1 if self.parent else 0
+    def __init__(self, parent: "Changes[Bound] | None", bounds: dict[int, Bound]) -> None:
+        self.parent, self.bounds = parent, bounds
+        self.depth: int = parent.depth + 1 if parent else 0
 
 
 class Box(Generic[Bound]):
     def __init__(self, bounds: list[Bound | None]) -> None:
         self.bounds = bounds  # by literal; `None` where there is none
-        self._trail: list[tuple[Changes[Bound], list[Bound | None]]] = []  # each with the bounds that it replaced
+        self.touched = set(range(len(bounds)))  # the literals that were set since this was last cleared
+        self._path: list[Changes[Bound]] = []
+        self._marks: list[int] = []  # the length of the trail before each of those
+        self._trail: list[tuple[int, Bound | None]] = []  # each literal that was set, with the bound that it had
 
     def move_to(self, target: Changes[Bound] | None) -> None:
-        trail, descent = self._trail, []
-        while target and not (target.depth < len(trail) and trail[target.depth][0] is target):
+        bounds, path, trail, descent = self.bounds, self._path, self._trail, []
+        while target and not (target.depth < len(path) and path[target.depth] is target):
             descent.append(target)
             target = target.parent
-        while len(trail) > (target.depth + 1 if target else 0):
-            changes, replaced = trail.pop()
-            self._set(changes.literals, replaced)
+        if (shared := target.depth + 1 if target else 0) < len(path):
+            earliest = dict(reversed(trail[self._marks[shared] :]))
+            del trail[self._marks[shared] :], path[shared:], self._marks[shared:]
+            self.touched.update(earliest)
+            for literal, old in earliest.items():
+                bounds[literal] = old
         for changes in reversed(descent):
-            trail.append((changes, [self.bounds[literal] for literal in changes.literals]))
-            self._set(changes.literals, changes.bounds)
-
-    def _set(self, literals: Sequence[int], bounds: Sequence[Bound | None]) -> None:
-        for literal, bound in zip(literals, bounds, strict=True):
-            self.bounds[literal] = bound
+            path.append(changes)
+            self._marks.append(len(trail))
+            self.touched.update(changes.bounds)
+            for literal, bound in changes.bounds.items():
+                trail.append((literal, bounds[literal]))
+                bounds[literal] = bound
 
 
 def model_bounds(data: ProblemData) -> list[Rational | None]:

@@ -30,7 +30,7 @@ from chubanov_engine.numbers.proof_steps import (
 from chubanov_engine.numbers.rationals import Rational
 
 # A sum by digits takes as long as one of this many terms does term by term, plus a share of the columns and entries.
-_DIGITS_OVERHEAD = 300
+_DIGITS_OVERHEAD = 150
 _DIGITS_SHARE = 25
 
 
@@ -222,14 +222,12 @@ class Checker:
 
     def _narrowed(self, node: _Node, proved: dict[int, Rational]) -> _Node:
         """The box must be at `node`, and stays there."""
-        bounds = self._box.bounds
-        new = {
-            literal: bound for literal, bound in proved.items() if bounds[literal] is None or bound > bounds[literal]
-        }
-        if node.is_empty or not new:
-            return node
-        crossed = any(_cross(bound, new.get(literal ^ 1, bounds[literal ^ 1])) for literal, bound in new.items())
-        return _Node(Changes(node.box, tuple(new), tuple(new.values())), crossed)
+        bounds, new, crossed = self._box.bounds, {}, False
+        for literal, bound in proved.items():
+            if bounds[literal] is None or bound > bounds[literal]:
+                new[literal] = bound
+                crossed = crossed or _cross(bound, new.get(literal ^ 1, bounds[literal ^ 1]))
+        return node if node.is_empty or not new else _Node(Changes(node.box, new), crossed)
 
     def _check_bound(self, literal: int, bound: Rational, size: Rational, room: Rational) -> None:
         """That literal >= bound follows from size * -literal <= room."""

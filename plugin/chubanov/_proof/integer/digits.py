@@ -26,20 +26,20 @@ _OTHER = 2**62  # stands for a bound that is missing, long or not whole
 
 
 class MirroredBox(Box[Rational]):
-    """A box that also keeps its short whole bounds in an array."""
+    """A box that can also give its bounds as an array."""
 
     def __init__(self, bounds: list[Rational | None]) -> None:
         super().__init__(bounds)
-        self.short = np.empty(len(bounds), dtype=np.int64)
-        self._cells = self.short.data
+        self._short = np.empty(len(bounds), dtype=np.int64)
         self._longest = 2 ** (62 - _BITS) // max(len(bounds), 1)  # so that a digit for each column can be summed
-        self._set(range(len(bounds)), bounds)
 
-    def _set(self, literals: Sequence[int], bounds: Sequence[Rational | None]) -> None:
-        exact, cells, longest = self.bounds, self._cells, self._longest
-        for literal, bound in zip(literals, bounds, strict=True):
-            exact[literal] = bound
+    def short_bounds(self) -> NDArray[np.int64]:
+        bounds, cells, longest = self.bounds, self._short.data, self._longest
+        for literal in self.touched:
+            bound = bounds[literal]
             cells[literal] = bound if type(bound) is int and -longest < bound < longest else _OTHER
+        self.touched.clear()
+        return self._short
 
 
 class DigitMatrix:
@@ -64,8 +64,8 @@ class DigitMatrix:
         digits = self._residual(total)
         if digits is None:
             return None
-        negative = digits[-1] < 0
-        ends = np.where(negative, box.short[1::2], box.short[::2])
+        negative, short = digits[-1] < 0, box.short_bounds()
+        ends = np.where(negative, short[1::2], short[::2])
         others = (ends == _OTHER).nonzero()[0].tolist()
 
         def residual(columns: list[int]) -> Sequence[Integer]:
