@@ -10,6 +10,12 @@ import chubanov
 
 FILES = Path(__file__).parent / "files"
 EXPECTED = {
+    "cbc-upper-then-free.lp": (-4, None),
+    "comma-between-names.lp": (0, "line 5: 'x,y' was read as the name of a variable"),
+    "linopy-unused-variable.lp": (2, None),
+    "ortools-unused-variable.mps": (2, None),
+    "ortools-upper-only.lp": (-3, "line 7: variable 'temp' was read as having no lower bound"),
+    "text-after-endata.mps": (-9, "line 10: the text after ENDATA, from 'IMPORTANCES' on, was not read"),
     "reader-constant-on-left.lp": (14, None),
     "reader-maximise-sense.one-line.mps": (17, None),
     "reader-maximise-sense.pulp-comment.mps": (17, None),

@@ -10,6 +10,7 @@ from chubanov_engine.numbers.rationals import Rational
 
 MOST_DIGITS = 10_000_000
 LARGEST_EXPONENT = 100_000
+MOST_IMPLIED_DIGITS = 100_000_000  # that all the exponents of four digits or more in one file stand for
 INFINITY = ("inf", "infinity")
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*+)\.?([0-9]*+)(?:[eEdD]([+-]?[0-9]++))?")
@@ -18,6 +19,7 @@ _COMMA = re.compile(r"[+-]?[0-9.]*+,[0-9][0-9.,]*+(?:[eEdD][+-]?[0-9]+)?")
 # What `mpq` converts rightly by itself. Unchecked, it would also take `1e`, `1_0` and `1e999999999`.
 _GMP_READS = re.compile(r"-?[0-9]{1,40}+(?:\.[0-9]{0,40}+)?+(?:[eE][+-]?[0-9]{1,3}+)?+")
 _SHORT_DECIMALS = re.compile(rf" (?:(?:{_GMP_READS.pattern}|-?\.[0-9]{{1,40}}+) )*+")
+_LONG_EXPONENT = re.compile(r"[0-9.][eEdD][+-]?0*+([1-9][0-9]{3,5}+)(?![0-9])")
 _TEN = mpz(10)
 _HUGE, _MINUS_HUGE = mpq(10**30), mpq(-(10**30))
 
@@ -29,8 +31,17 @@ class Fault(Exception):
 class Numerals(dict[str, Rational]):
     """The value of each spelling, worked out when first asked for: most files repeat a few numbers many times."""
 
+    def __init__(self, source: Source) -> None:
+        self._source, self._has_counted_exponents = source, False
+
     def __missing__(self, text: str) -> Rational:
-        self[text] = number = mpq(text) if _GMP_READS.fullmatch(text) else parse(text)
+        if _GMP_READS.fullmatch(text):
+            self[text] = number = mpq(text)
+            return number
+        self[text] = number = parse(text)
+        if not self._has_counted_exponents and _LONG_EXPONENT.search(text):
+            self._has_counted_exponents = True
+            limit_exponents(self._source)
         return number
 
     def of_all(self, texts: list[str]) -> Iterator[Rational]:
@@ -50,7 +61,7 @@ class Numerals(dict[str, Rational]):
                 return text
         return None
 
-    def limit(self, text: str, side: int, source: Source, line: int) -> Rational | None:
+    def limit(self, text: str, side: int, line: int) -> Rational | None:
         """A lower (`side` -1) or an upper (1) limit, or `None` if the text is a way to say that there is none.
 
         Floating-point programs say so with 1e30 or more. A number written out in full is always meant as it stands.
@@ -64,10 +75,20 @@ class Numerals(dict[str, Rational]):
             number = self[text]
         if (number >= _HUGE if side > 0 else number <= _MINUS_HUGE) and not set(text).isdisjoint("eEdD"):
             if abs(number) > _HUGE:
-                advice = "write it without an exponent if it is meant"
-                source.warn("no limit", line, f"{quoted(text)} is beyond 1e30, and was read as no limit; {advice}")
+                reading = f"{quoted(text)} is beyond 1e30, and was read as no limit"
+                self._source.warn("no limit", line, f"{reading}; write it without an exponent if it is meant")
             return None
         return number
+
+
+def limit_exponents(source: Source) -> None:
+    """A few characters can stand for 100,000 digits, and GMP ends the whole process when its memory runs out."""
+    total = 0
+    for found in _LONG_EXPONENT.finditer(source.text):
+        total += min(int(found[1]), LARGEST_EXPONENT)
+        if total > MOST_IMPLIED_DIGITS:
+            cause = f"written out, the numbers up to here are beyond the limit of {MOST_IMPLIED_DIGITS:,} digits in all"
+            raise source.error(source.line_at(found.start()), cause)
 
 
 def parse(text: str) -> Rational:

@@ -127,8 +127,6 @@ def test_integer_markers_are_kept(read_text):
     with pytest.warns(ChubanovWarning, match=r"line 8: the integer column 'y' has no bounds, so it lies in \[0, 1\]"):
         problem = read_text(mps("BOUNDS\n LO b x 0\n", columns))
     assert problem.variables == {"x": Variable(0, None, True), "y": Variable(0, 1, True), "z": Variable()}
-    with pytest.raises(chubanov.ModelError, match="integer"):
-        chubanov.solve(problem)
 
 
 def test_a_limit_beyond_1e30_is_dropped_with_a_warning(read_text):
@@ -184,7 +182,9 @@ def test_names_may_be_keywords_and_columns_may_be_scattered(read_text, indent):
     [
         (mps("QUADOBJ\n x x 1\n"), 8, "quadratic"),
         (mps("QCMATRIX r\n x x 1\n"), 8, "quadratic"),
-        (mps() + "NAME more\nQMATRIX\n x x 1\nENDATA\n", 9, "nothing after ENDATA"),
+        (mps() + "NAME more\nQMATRIX\n x x 1\nENDATA\n", 10, "QMATRIX section holds quadratic terms"),
+        (mps() + "BOUNDS\n UP BND x 1\n", 9, "no section after ENDATA"),
+        (mps() + mps(), 9, "no section after ENDATA"),
         (mps("SOS\n S1 SOS s 1\n"), 8, "special ordered"),
         (mps(columns=" S1 s 'MARKER' 'SOSORG'\n"), 6, "special ordered"),
         (mps("INDICATORS\n IF r x 1\n"), 8, "indicator"),

@@ -1,8 +1,10 @@
 """Words that the LP format takes for names, but that a person more likely meant as mathematics."""
 
 import re
+from itertools import accumulate
 
 _UNPAIRED = "has a bracket without its partner; the LP format does not group terms, so multiply them out"
+_LISTED = "the LP format has no lists, so give each variable a line of its own"
 _DOUBTS = {
     re.compile(r"/[0-9.]+$"): "to divide, write a coefficient such as 1/2",
     re.compile(r"/[^)\]]*$"): "a linear program cannot divide by a variable",
@@ -26,4 +28,10 @@ def doubt_about(name: str) -> str | None:
     """What to tell someone who may have meant this name as something else."""
     if name.isascii() and name.isidentifier():
         return None
-    return next((advice for pattern, advice in _DOUBTS.items() if pattern.search(name)), None)
+    found = next((advice for pattern, advice in _DOUBTS.items() if pattern.search(name)), None)
+    return found or (_LISTED if _has_comma_outside_brackets(name) else None)
+
+
+def _has_comma_outside_brackets(name: str) -> bool:
+    depths = accumulate((letter in "([{") - (letter in ")]}") for letter in name)
+    return "," in name and any(letter == "," and not depth for letter, depth in zip(name, depths, strict=True))

@@ -8,7 +8,9 @@ import re
 from dataclasses import dataclass, field
 
 from chubanov._formats.lp import highs as lp_highs
+from chubanov._formats.lp.bounds import Bounds, Limits
 from chubanov._formats.lp.names import doubt_about, fault_in
+from chubanov._formats.lp.origin import Origin, origin_of
 from chubanov._formats.lp.tokens import (
     END,
     KEYWORDS,
@@ -25,14 +27,12 @@ from chubanov._formats.lp.tokens import (
 from chubanov._formats.numerals import INFINITY, Fault, Numerals
 from chubanov._formats.source import Source, quoted
 from chubanov._records.data import ProblemData, sparse_matrix
-from chubanov._records.text import short_text
 from chubanov_engine.numbers.rationals import ONE, ZERO, Rational
 
 _SIGNS = ("+", "-")
 _CUT_SHORT = "the file is cut short: it ends without End"
 _TERMS_PER_TICK = 4096
 _TITLE = re.compile(r"\s*\\(?:\* (?:Problem: |Source Pyomo model name=)?(.*) \*\\|\s*Problem name: *(.*))")
-_BY_PROGRAM = re.compile(r"\s*\\(?:\* .* \*\\| File written by |ENCODING=|Problem name:| LP format| Model )")
 _GLPK_CONSTANT = re.compile(r"\n[ \t]*\\\* constant term = (\S+) \*\\", re.IGNORECASE)
 
 
@@ -64,18 +64,16 @@ class _Reader:
         self._source = source
         self._words, self._lines, self._indented = tokens
         self._at = 0
-        self._numerals = Numerals()
-        self._by_program = bool(_BY_PROGRAM.match(source.text))
+        self._numerals = Numerals(source)
+        origin = origin_of(source.text)
+        self._by_program = origin is not Origin.UNKNOWN
         self._columns: dict[str, int] = {}
         self._labels: dict[str, int] = {}
         self._rows: list[dict[int, Rational]] = []
         self._row_lower: list[Rational | None] = []
         self._row_upper: list[Rational | None] = []
-        self._lower: dict[int, Rational | None] = {}
-        self._upper: dict[int, Rational | None] = {}
-        self._upper_lines: dict[int, int] = {}
+        self._bounds = Bounds(source, origin)
         self._integers: set[int] = set()
-        self._binaries: set[int] = set()
 
     @property
     def line(self) -> int:
@@ -106,7 +104,7 @@ class _Reader:
                 while not self._at_section():
                     self._read_bound()
             elif section in ("integers", "binaries"):
-                self._read_list(self._integers if section == "integers" else self._binaries, heading)
+                self._read_list(self._integers if section == "integers" else self._bounds.binaries, heading)
             elif not self._at_section():  # HiGHS writes the heading `semi` over nothing
                 self._at -= length
                 raise Fault(f"this section holds {section}; only linear programs are read")
@@ -249,21 +247,21 @@ class _Reader:
         infinite = word.lower() in INFINITY and (at > self._at or word not in self._columns)
         return at + 1 if infinite or is_number(word) else 0
 
-    def _read_limits(self, side: int) -> dict[int, Rational | None]:
-        """A number, as the lower limit (key -1), the upper limit (key 1) or both."""
+    def _read_limits(self, side: int) -> Limits:
+        """A number, as the lower limit (`side` -1), the upper limit (1) or both (0)."""
         if not self._limit_ahead():
             if is_name(self._word) and not self._opens_line and self._words[-4].lower() == "end":
                 raise Fault(f"expected a number, but found {quoted(self._word)}; variables belong on the left")
             raise self._unexpected("a number")
         text = ("-" if self._read_signs() else "") + self._word
         if side:
-            limits = {side: self._numerals.limit(text, side, self._source, self.line)}
+            limits = {side: self._numerals.limit(text, side, self.line)}
         else:
             limits = dict.fromkeys((-1, 1), self._numerals[text])
         self._at += 1
         return limits
 
-    def _read_leading_limits(self) -> dict[int, Rational | None]:
+    def _read_leading_limits(self) -> Limits:
         """The `3 <=` that may open a constraint or a bound."""
         past = self._limit_ahead()
         if not past or self._words[past] not in RELATIONS:
@@ -272,7 +270,7 @@ class _Reader:
         self._at += 1
         return limits
 
-    def _read_trailing_limits(self, limits: dict[int, Rational | None]) -> dict[int, Rational | None]:
+    def _read_trailing_limits(self, limits: Limits) -> Limits:
         """Add the `<= 5` that closes a constraint or a bound; it may be missing after a leading limit."""
         if limits and self._word not in RELATIONS:
             return limits
@@ -314,14 +312,10 @@ class _Reader:
         line, limits = self.line, self._read_leading_limits()
         column = self._read_declared_column()
         if not limits and self._word.lower() == "free":
-            limits = {-1: None, 1: None}
+            self._bounds.free(column, self._words[self._at - 1].removeprefix(NAME_MARK), line)
             self._at += 1
         else:
-            limits = self._read_trailing_limits(limits)
-        if -1 in limits:
-            self._lower[column] = limits[-1]
-        if 1 in limits:
-            self._upper[column], self._upper_lines[column] = limits[1], line
+            self._bounds.state(column, self._read_trailing_limits(limits), line)
 
     def _read_declared_column(self) -> int:
         """Programs list the bounds of variables that they use nowhere; from a person, such a name is a slip."""
@@ -350,18 +344,7 @@ class _Reader:
 
     def _problem(self, maximise: bool, objective: _Sum) -> ProblemData:
         variables = [name.removeprefix(NAME_MARK) for name in self._columns]
-        lower = [self._lower.get(column, ZERO) for column in range(len(variables))]
-        upper = [self._upper.get(column) for column in range(len(variables))]
-        for column, line in self._upper_lines.items():
-            if column not in self._lower and (upper[column] or ZERO) < 0:
-                message = (
-                    f"the bounds of variable {quoted(variables[column])} cross: "
-                    f"its upper bound is {short_text(upper[column])}, and its lower bound stays 0"
-                )
-                self._source.warn("crossed", line, message)
-        for column in self._binaries:
-            lower[column] = max(lower[column] or ZERO, ZERO)
-            upper[column] = ONE if (given := upper[column]) is None else min(given, ONE)
+        lower, upper = self._bounds.lower_and_upper(variables)
         title = _TITLE.match(self._source.text)
         return ProblemData(
             variables=variables,
@@ -379,7 +362,7 @@ class _Reader:
             ),
             maximise=maximise,
             constant=objective.constant,
-            integers=frozenset(self._integers | self._binaries),
+            integers=frozenset(self._integers | self._bounds.binaries),
             name=(title[1] or title[2] or "").strip() if title else "",
         )
 

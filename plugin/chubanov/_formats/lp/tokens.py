@@ -30,6 +30,7 @@ SECTIONS = {
     **dict.fromkeys(("semi - continuous", "semis", "semi"), "semicontinuous variables"),
     **dict.fromkeys(("sos", "sos1", "sos2"), "special ordered sets (SOS)"),
     **dict.fromkeys(("lazy constraints", "user cuts"), "cuts or lazy constraints"),
+    **dict.fromkeys(("quadratic constraints", "quadobj", "qmatrix"), "quadratic terms"),
     "general constraints": "general constraints",
     "pwlobj": "a piecewise-linear objective",
     "end": "end",

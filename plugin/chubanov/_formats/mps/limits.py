@@ -22,7 +22,7 @@ class RowLimits(SetReader):
         for name, row, value in self._pairs():
             kind = self._matrix.kinds[row]
             if kind in "LG":
-                number = self._numerals.limit(value, 1 if kind == "L" else -1, self._source, self._scanner.line)
+                number = self._numerals.limit(value, 1 if kind == "L" else -1, self._scanner.line)
             else:
                 number = self._numerals[value]
             if self._right_sides.setdefault(row, number) != number:
@@ -33,7 +33,7 @@ class RowLimits(SetReader):
     def read_ranges(self) -> None:
         for name, row, value in self._pairs():
             negative = value.startswith("-")
-            width = self._numerals.limit(value, -1 if negative else 1, self._source, self._scanner.line)
+            width = self._numerals.limit(value, -1 if negative else 1, self._scanner.line)
             given = (None if width is None else abs(width)), negative
             if self._ranges.setdefault(row, given) != given:
                 raise Fault(f"row {quoted(name)} has a second, different range")

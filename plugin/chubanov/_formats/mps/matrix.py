@@ -10,8 +10,6 @@ from chubanov._formats.numerals import Fault, Numerals
 from chubanov._formats.source import Source, quoted
 from chubanov_engine.numbers.rationals import Rational, objects
 
-_NO_ENTRIES = Entries({}, np.empty(0, dtype=np.intp), np.empty(0, dtype=np.intp), objects(()))
-
 
 def _marker(fields: list[str]) -> str | None:
     """INTORG or INTEND, if the line is a marker."""
@@ -39,7 +37,7 @@ class Matrix:
     def __init__(self, source: Source, scanner: Scanner, numerals: Numerals) -> None:
         self.rows: dict[str, int] = {}
         self.kinds: list[str] = []
-        self.entries = _NO_ENTRIES
+        self.entries = _flattened({})
         self.marked: dict[str, int] = {}  # integer by marker, with the line
         self._source = source
         self._scanner = scanner

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from chubanov._formats.mps.bounds import Bounds
 from chubanov._formats.mps.limits import RowLimits
 from chubanov._formats.mps.matrix import Matrix
-from chubanov._formats.mps.scanner import SENSES, UNSUPPORTED, Scanner, fixed_fields
+from chubanov._formats.mps.scanner import SENSES, UNSUPPORTED, Scanner, fixed_fields, unsupported
 from chubanov._formats.numerals import Fault, Numerals
 from chubanov._formats.source import Source, quoted
 from chubanov._records.data import ProblemData
@@ -19,6 +19,7 @@ from chubanov_engine.numbers.sparse import SparseMatrix
 
 _PULP_4_NUMBER = re.compile(r"\.[0-9]{12}e(?:[0-9]|-[0-9]\s)")  # PuLP 3 writes e+00 and e-07, and PuLP 4 e0 and e-7
 _PYOMO_HEADER = "* Source:     Pyomo MPS Writer"
+_UNSUPPORTED_HEADING = re.compile(rf"\n({'|'.join(UNSUPPORTED)})(?: +[^\s0-9.+-]\S*)? *(?=\n)", re.IGNORECASE)
 _CUT_SHORT = "the file is cut short: it ends without ENDATA"
 
 
@@ -37,6 +38,9 @@ def read_mps(source: Source) -> ProblemData:
             line, cause = fixed.line, fault
     if line == source.line_count and line > 1 and "ENDATA" not in source.text.upper():
         cause = Fault(_CUT_SHORT)  # whatever is wrong with half a line, this is the reason
+    if heading := _UNSUPPORTED_HEADING.search(source.text):
+        # Columns that only such a section uses make the sections before it look wrong.
+        line, cause = source.line_at(heading.end()), unsupported(heading[1].upper())
     raise source.error(line, cause)
 
 
@@ -46,7 +50,7 @@ class _Reader:
     def __init__(self, source: Source, split: Callable[[str], list[str]]) -> None:
         self._source = source
         self._scanner = scanner = Scanner(source, split)
-        self._numerals = numerals = Numerals()
+        self._numerals = numerals = Numerals(source)
         self._matrix = matrix = Matrix(source, scanner, numerals)
         self._limits = RowLimits(source, scanner, numerals, matrix)
         self._bounds = Bounds(source, scanner, numerals, matrix)
@@ -75,13 +79,11 @@ class _Reader:
         while scanner.next_section():
             section = scanner.section
             if section in UNSUPPORTED:
-                raise Fault(f"the {section} section holds {UNSUPPORTED[section]}; only linear programs are read")
+                raise unsupported(section)
             if section == "ENDATA":
                 if "ROWS" not in seen:
                     raise Fault("the file has no ROWS section")
-                scanner.expect_no_records("nothing after ENDATA")
-                if scanner.next_section():
-                    raise Fault(f"expected nothing after ENDATA, but found {scanner.section}")
+                scanner.pass_over_the_rest()
                 return self._problem()
             seen.add(section)
             sections[section]()

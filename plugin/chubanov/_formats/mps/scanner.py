@@ -42,6 +42,10 @@ def unexpected(expected: str, fields: list[str]) -> Fault:
     return Fault(f"expected {expected}, but found {quoted(' '.join(fields))}")
 
 
+def unsupported(section: str) -> Fault:
+    return Fault(f"the {section} section holds {UNSUPPORTED[section]}; only linear programs are read")
+
+
 class Scanner:
     """Goes through a file once. A `Fault` is reported at its `line`."""
 
@@ -101,6 +105,21 @@ class Scanner:
                 raise Fault(f"expected {expected}, but found {quoted(text.strip())}")
             if self._header:
                 return
+
+    def pass_over_the_rest(self) -> None:
+        """After ENDATA come remarks, or hints for some solver. A section there would be part of a model, though."""
+        has_warned = False
+        for self.line, text in self._lines:  # noqa: B020
+            fields = text.split()
+            if not fields or fields[0].startswith("*"):
+                continue
+            heading = fields[0].upper()
+            if heading in SECTIONS and len(fields) <= 1 + (heading in _WITH_ARGUMENT) and heading != "ENDATA":
+                raise unsupported(heading) if heading in UNSUPPORTED else unexpected("no section after ENDATA", fields)
+            if not has_warned:
+                has_warned = True
+                message = f"the text after ENDATA, from {quoted(text.strip())} on, was not read"
+                self._source.warn("after the end", self.line, message)
 
     def single_word(self) -> str:
         """The value of a section that has one, on its own line or the next."""
