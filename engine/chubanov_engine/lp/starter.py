@@ -59,9 +59,7 @@ class Starter:
         """A guess from the program magnified around a basic solution, whose violations then exceed any tolerance."""
         run, name = self._run, self._names[0]
         self._refinements_left -= 1
-        if not solution.program.matrix.fits_doubles:
-            return NO_GUESS
-        run.note("refine", f"the core is too large, so {name} gets the program magnified around this basis")
+        run.note("refine", f"{name} gets the program magnified around this basis")
         run.stats.sharpenings += 1
         with run.stage("start"), run.unlocated():
             guess = GUESSERS[name](*magnified_program(solution), run) or NO_GUESS
