@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 from fractions import Fraction
 
 import pulp
@@ -11,6 +12,7 @@ import pytest
 
 import chubanov
 from chubanov import Constraint, Problem, ProofError, Solution, Variable
+from chubanov._records.named import EMPTY
 from support import CASES, ROOT, case_problem
 
 STORED = ROOT / "tests" / "formats" / "solutions"
@@ -163,3 +165,41 @@ def test_a_path_in_place_of_an_object_gets_a_hint():
         chubanov.verify(Problem(), "s.json")
     with pytest.raises(chubanov.ModelError, match=r"chubanov\.read"):
         chubanov.verify("p.mps", chubanov.solve(Problem()))
+
+
+def knapsack(names="abc", capacity=7, **more):
+    weights = {"a": 3, "b": 5, "c": 4}
+    return Problem(
+        sense="max",
+        objective={"a": 4, "b": 7, "c": 5},
+        variables={name: Variable(0, 1, True) for name in names},
+        constraints=more | {"room": Constraint(weights, upper=capacity)},
+    )
+
+
+def test_a_fresh_integer_solution_is_proved_again_for_the_model_that_is_given():
+    solution = chubanov.solve(knapsack())
+    assert (solution.objective, chubanov.verify(knapsack("cab"), solution)) == (9, None)
+    for other, cause in (
+        (knapsack(capacity=9), "step . of the proof|slack"),
+        (knapsack(spare=Constraint({"a": 1})), "only one of them has the constraint 'spare'"),
+    ):
+        with pytest.raises(ProofError, match=cause):
+            chubanov.verify(other, solution)
+    with pytest.raises(ProofError, match=r"step \d+ of the proof"):
+        chubanov.verify(knapsack(capacity=9), replace(solution, slacks=EMPTY))
+
+
+def test_an_unbounded_integer_program_needs_no_proof_file(tmp_path):
+    problem = Problem(objective={"n": -1}, variables={"n": Variable(Fraction(1, 2), None, True)})
+    chubanov.solve(problem).save(tmp_path / "s.json")
+    assert chubanov.verify(problem, Solution.load(tmp_path / "s.json")) is None
+    document = json.loads((tmp_path / "s.json").read_text()) | {"values": {"n": "1/2"}}
+    (tmp_path / "s.json").write_text(json.dumps(document))
+    with pytest.raises(ProofError, match="'n' is 1/2"):
+        chubanov.verify(problem, Solution.load(tmp_path / "s.json"))
+
+
+def test_a_stopped_search_with_nothing_to_show_is_not_verified():
+    with pytest.raises(ProofError, match="neither a point nor a bound"):
+        chubanov.verify(knapsack(), Solution(status=chubanov.Status.GAP_LIMIT, _integer=True))

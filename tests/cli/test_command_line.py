@@ -67,7 +67,7 @@ def test_a_relaxation_needs_the_flag_in_both_commands(call):
     Path("p.lp").write_text(INTEGER)
     assert call("solve p.lp --relax-integers --output s.json")[1].startswith("status: optimal (integers relaxed)\n")
     assert call("verify p.lp s.json")[0] == 1
-    assert call("verify p.lp s.json --relax-integers")[:2] == (
+    assert call("verify p.lp --relax-integers s.json")[:2] == (
         0,
         "verified: optimal (integers relaxed)\nobjective: 5/2 (about 2.5)\n",
     )

@@ -77,7 +77,11 @@ def _add_solve_arguments(solve: ArgumentParser) -> None:
 
 def _add_verify_arguments(verify: ArgumentParser) -> None:
     verify.add_argument("model", metavar="MODEL", help=f"{_MODEL_HELP}. Given alone, a VIPR certificate.")
-    verify.add_argument("solution", metavar="SOLUTION", nargs="?", help="a file saved by chubanov solve --output")
+    solution = verify.add_argument("solution", metavar="SOLUTION", help="a file saved by chubanov solve --output")
+    solution.required = False  # with nargs="?", no flag could stand between the two files
+    verify.usage = (
+        "%(prog)s MODEL [SOLUTION] [--proof PATH] [--repair NUMBER] [--relax-integers]\n       %(prog)s FILE.vipr"
+    )
     verify.add_argument("--proof", metavar="PATH", help="a VIPR certificate, which must be about MODEL")
     verify.add_argument("--repair", metavar="NUMBER", help="accept a solution whose repairs are at most this share")
     verify.add_argument("--relax-integers", action="store_true", help="check the claim about the relaxation only")
