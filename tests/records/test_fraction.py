@@ -58,6 +58,14 @@ def test_arithmetic_and_comparison_agree_with_fraction_and_keep_the_class(number
 
 
 @seeded
+@given(st.fractions(-9, 9) | st.integers(-9, 9) | st.floats(0.5, 9), st.fractions(-4, 4, max_denominator=3))
+def test_powers_agree_with_fraction(base, power):
+    for ours in (base, Exact(base)):
+        plain = Fraction(ours) if type(ours) is Exact else ours
+        assert_same(outcome(operator.pow, ours, Exact(power)), outcome(operator.pow, plain, power))
+
+
+@seeded
 @given(fractions, st.integers(-2, 6))
 def test_copies_and_pickles_are_equal_and_print_alike(number, places):
     for ours, plain in ((Exact(number), number), (round(Exact(number), places), round(number, places))):

@@ -77,7 +77,7 @@ def _laid_out(sign: str, text: str, parts: re.Match[str]) -> str:
     whole = text[: len(text) - len(rest)]
     if rest.startswith("/"):
         rest = "/" + _grouped(rest[1:], separator)
-    if separator and parts["zeros"] and not parts["align"]:  # the zeros are grouped too
+    if separator and parts["zeros"] and (fill, align) == ("0", "="):  # the zeros are grouped too
         room = width - len(sign) - len(rest)
         whole = whole.zfill(room - (room - 1) // 4)
     text = _grouped(whole, separator) + rest

@@ -3,6 +3,7 @@
 This module is imported with Pyomo, so it imports nothing slow.
 """
 
+import operator
 import sys
 from collections.abc import Callable
 from fractions import Fraction
@@ -34,7 +35,8 @@ class Exact(Fraction):
     __truediv__, __rtruediv__ = _preserving(Fraction.__truediv__), _preserving(Fraction.__rtruediv__)
     __mod__, __rmod__ = _preserving(Fraction.__mod__), _preserving(Fraction.__rmod__)
     __divmod__, __rdivmod__ = _preserving(Fraction.__divmod__), _preserving(Fraction.__rdivmod__)
-    __pow__, __rpow__ = _preserving(Fraction.__pow__), _preserving(Fraction.__rpow__)
+    __pow__ = _preserving(Fraction.__pow__)
+    __rpow__ = _preserving(lambda power, base: Fraction(power).__rpow__(base))  # which would call a subclass back
     __pos__, __neg__ = _preserving(Fraction.__pos__), _preserving(Fraction.__neg__)
     __abs__ = _preserving(Fraction.__abs__)
 
@@ -45,7 +47,7 @@ class Exact(Fraction):
         return self.denominator == 1
 
     def __round__(self, ndigits: Any = None) -> Any:
-        return super().__round__() if ndigits is None else Rounded(super().__round__(int(ndigits.__index__())))
+        return super().__round__() if ndigits is None else Rounded(super().__round__(operator.index(ndigits)))
 
     def round(self, decimals: int = 0, out: None = None) -> "Rounded":
         """What `numpy.round` calls."""
