@@ -73,6 +73,11 @@ def test_version_2_still_opens(tmp_path, name, claim):
     assert again | {"stats": None} == stored | {"stats": None}
 
 
+def test_a_small_file_cannot_ask_for_gigabytes(tmp_path):
+    with pytest.raises(FormatError, match="digits in all"):
+        load_changed(tmp_path, values={f"x{k}": f"{k + 1}e-100000" for k in range(120_000)})
+
+
 def test_a_relaxation_is_saved_as_version_1(tmp_path):
     chubanov.solve(chubanov.read(STORED / "integer.lp"), relax_integers=True).save(tmp_path / "s.json")
     saved, first = (json.loads(path.read_text()) for path in (tmp_path / "s.json", STORED / "optimal.v1.json"))

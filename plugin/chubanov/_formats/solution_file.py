@@ -13,7 +13,7 @@ from fractions import Fraction
 from typing import Any
 
 from chubanov._formats.destination import write_text
-from chubanov._formats.numerals import Fault, parse
+from chubanov._formats.numerals import Fault, limit_exponents, parse
 from chubanov._formats.source import Source, quoted
 from chubanov._records.answer import Answer, Status
 from chubanov._records.errors import FormatError
@@ -65,6 +65,7 @@ def _texts(named: NamedVector | None) -> dict[str, str] | None:
 
 def load(path: str | os.PathLike[str]) -> Answer:
     source = Source.open(path)
+    limit_exponents(source)
     try:
         document = json.loads(
             source.text, object_pairs_hook=_unique, parse_int=_Bare, parse_float=_Bare, parse_constant=_Bare
