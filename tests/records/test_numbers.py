@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from chubanov import ChubanovWarning, ModelError
-from chubanov._records.floats import read_float, recognised, snapped
+from chubanov._records.floats import is_near_a_short_number, read_float, recognised, snapped
 from chubanov._records.numbers import NumberReader
 from chubanov._records.text import to_fraction
 
@@ -152,7 +152,7 @@ def noise_warnings(values):
 def test_random_floats_are_not_taken_for_noise(seed):
     chance = np.random.default_rng(seed)
     values = (chance.random(20_000) if seed % 2 else chance.normal(0, 50, 20_000)).tolist()
-    assert any(map(snapped, values))
+    assert any(map(snapped, filter(is_near_a_short_number, values)))
     assert noise_warnings(values) == []
     (message,) = noise_warnings([*values, 1.1 * 3])
     assert message.startswith("3.3000000000000003 in a row")
@@ -171,10 +171,12 @@ def test_every_neighbour_of_a_recognised_float_is_snapped():
         for meant in (
             chance.randint(1, 10**12) / 10 ** chance.randint(3, 30),
             -chance.randint(1, 10**5) / chance.randint(1, 10**5),
-            chance.choice([1, chance.randint(1, 2**20)]) * 2.0 ** -chance.randint(20, 90),
+            chance.choice([1, chance.randint(1, 2**20)]) * 2.0 ** -chance.choice([chance.randint(20, 90), 1043]),
         ):
             towards = chance.choice([-math.inf, math.inf])
             value = math.nextafter(math.nextafter(meant, towards), towards)
+            assert is_near_a_short_number(meant)
+            assert is_near_a_short_number(value)
             assert snapped(value) is not None or len(repr(abs(value)).partition("e")[0].strip("0.")) <= 16
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from chubanov._records.errors import ModelError
-from chubanov._records.floats import read_float, recognised, snapped
+from chubanov._records.floats import is_near_a_short_number, read_float, recognised, snapped
 from chubanov._records.noise import Noise
 from chubanov_engine.numbers.rationals import Rational
 
@@ -66,10 +66,10 @@ class NumberReader:
             )
         if self._rule != "auto":
             number = read_float(value, self._rule)
-        elif (number := recognised(value)) is None:
+        elif not (near := is_near_a_short_number(value)) or (number := recognised(value)) is None:
             number = read_float(value, "decimal")
             self._noise.count()
-            if (meant := snapped(value)) is not None:
+            if near and (meant := snapped(value)) is not None:
                 self._noise.suspect(value, meant, _name(where))
         self._seen[value] = number
         return number
