@@ -86,6 +86,7 @@ def _all_relations(program: LinearProgram, proof: Relation, run: Run) -> list[Re
         return [proof]
     relations = []
     for spare in factors.spare_rows.tolist():
+        run.tick()
         targets, entries = zeros(len(columns)), block.rows == spare
         targets[block.columns[entries]] = -block.values[entries]
         solved, multipliers = factors.solve_transposed(targets), zeros(program.row_count)

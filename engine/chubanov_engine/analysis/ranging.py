@@ -4,7 +4,7 @@ A cost moves the reduced costs along a row of the tableau, and a bound moves the
 the range is a ratio test in both directions, which takes one exact solve.
 """
 
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from gmpy2 import mpq
@@ -16,7 +16,12 @@ from chubanov_engine.numbers.rationals import ONE, Array, Rational, Vector, zero
 Interval: TypeAlias = tuple[Rational | None, Rational | None]  # `None` is no end
 
 
-def cost_range(solution: BasicSolution, column: int) -> Interval:
+class Ranged(NamedTuple):
+    interval: Interval
+    direction: Vector  # the evidence: how the duals move with a cost, or the columns with a bound
+
+
+def cost_range(solution: BasicSolution, column: int) -> Ranged:
     """The costs of a column at which every reduced cost keeps its sign."""
     unit = _unit(solution, column)
     rates = solution.solve_transposed(unit) if solution.basis[column] == BASIC else Vector(unit)
@@ -24,22 +29,24 @@ def cost_range(solution: BasicSolution, column: int) -> Interval:
     floors = np.flatnonzero(moving & (solution.basis != AT_UPPER))  # a free variable's reduced cost has both
     ceilings = np.flatnonzero(moving & (solution.basis != AT_LOWER))
     reduced_costs = solution.reduced_costs
-    return _interval(
+    interval = _interval(
         solution.program.cost[column],
         Vector(
             np.concatenate([reduced_costs.entries[floors], -reduced_costs.entries[ceilings]]), reduced_costs.denominator
         ),
         Vector(np.concatenate([rates.entries[floors], -rates.entries[ceilings]]), rates.denominator),
     )
+    return Ranged(interval, rates.part(slice(solution.program.column_count, None)))
 
 
-def limit_range(solution: BasicSolution, variable: int) -> Interval:
+def limit_range(solution: BasicSolution, variable: int) -> Ranged:
     """The levels of a variable's nearer bound at which every value stays feasible. Equal bounds move together."""
     bounds, status, level = solution.program.bounds, solution.basis[variable], solution.values[variable]
     low, high = bounds.lower[variable], bounds.upper[variable]
     is_lower = not bounds.has_upper[variable] or (bounds.has_lower[variable] and level - low < high - level)
     if status == BASIC:
-        return (level, level) if bounds.fixed[variable] else (None, level) if is_lower else (level, None)
+        loose = (level, level) if bounds.fixed[variable] else (None, level) if is_lower else (level, None)
+        return Ranged(loose, Vector(zeros(solution.program.column_count)))
     rates = solution.solve(_unit(solution, variable))
     moving = rates.entries.astype(bool)
     has_floor, has_ceiling = moving & bounds.has_lower, moving & bounds.has_upper
@@ -47,11 +54,12 @@ def limit_range(solution: BasicSolution, variable: int) -> Interval:
     has_ceiling[variable] &= is_lower
     floors, ceilings = np.flatnonzero(has_floor), np.flatnonzero(has_ceiling)
     down, up = solution.distances(bounds.lower, floors), solution.distances(bounds.upper, ceilings)
-    return _interval(
+    interval = _interval(
         level,
         Vector(np.concatenate([-down.entries, up.entries]), up.denominator),
         Vector(np.concatenate([rates.entries[floors], -rates.entries[ceilings]]), rates.denominator),
     )
+    return Ranged(interval, rates.part(slice(solution.program.column_count)))
 
 
 def _unit(solution: BasicSolution, variable: int) -> Array:

@@ -91,8 +91,12 @@ class Factors:
 
     def _next_solver(self) -> _Solver:
         while self._untried:
+            solver = None
             with suppress(TooCostly, Unliftable):
-                return self._untried.pop(0)(self._nucleus, self._run)
+                solver = self._untried[0](self._nucleus, self._run)
+            del self._untried[0]  # only now: after a time limit, the same method is to be tried again
+            if solver:
+                return solver
         return Elimination(self._nucleus, self._run)
 
     def _sweep(self, targets: Array, first: _Pivots, last: _Pivots, transposed: bool) -> Vector:

@@ -7,14 +7,13 @@ from fractions import Fraction
 import gmpy2
 import numpy as np
 
-from chubanov._proof.check import check
-from chubanov._records.answer import Answer, Status
+from chubanov._proof.analysis import ConflictClaim, check_conflict
 from chubanov._records.data import ProblemData
-from chubanov._records.named import NamedVector
+from chubanov._records.options import Options
 from chubanov._records.text import brief_number, decimal_text, printable, short_text, to_fraction
+from chubanov._records.timed import timed
 from chubanov_engine.analysis.irreducible import IrreducibleSet, irreducible_set
 from chubanov_engine.numbers.rationals import ZERO, Rational, Vector
-from chubanov_engine.numbers.run import Run
 
 _MOST_MEMBERS = 20  # that a conflict prints
 _MOST_TERMS = 6
@@ -43,22 +42,23 @@ class Conflict:
         return "\n".join(explanation(self, brief_number(self.gap), _MOST_MEMBERS))
 
 
-def find_conflict(data: ProblemData, farkas: Vector) -> Conflict:
+def find_conflict(data: ProblemData, farkas: Vector, time_limit: float | None = None) -> Conflict:
     count = len(data.variables)
-    with gmpy2.context():
-        found = irreducible_set(data.program, farkas, Run())
-        members = _only_members(data, found)
-        check(members, Answer(status=Status.INFEASIBLE, farkas=NamedVector(data.constraints, found.farkas)))
+    with timed("conflict", Options.of({"time_limit": time_limit}).time_limit) as run:
+        run.tick()
+        found = irreducible_set(data.program, farkas, run)
+        weights = abs(found.farkas.entries)
+        loosest = int(np.argmax(weights)) if weights.any() else None
+        check_conflict(data, ConflictClaim(found.lower, found.upper, found.farkas, found.gap, loosest), run.tick)
         sides = dict.fromkeys(found.lower, "lower") | dict.fromkeys(found.upper, "upper")
         sides |= dict.fromkeys(set(found.lower) & set(found.upper), "both")
-        weights = abs(found.farkas.entries)
         return Conflict(
             {data.constraints[k - count]: sides[k] for k in sorted(sides) if k >= count},
             {data.variables[k]: sides[k] for k in sorted(sides) if k < count},
             to_fraction(found.gap),
             data,
-            data.constraints[int(np.argmax(weights))] if weights.any() else None,
-            _looks_rounded(members, found),
+            None if loosest is None else data.constraints[loosest],
+            _looks_rounded(_only_members(data, found), found),
         )
 
 

@@ -6,14 +6,16 @@ from functools import cached_property
 from threading import Lock
 from typing import Any, TypeAlias
 
-import gmpy2
-
+from chubanov._proof.analysis import RangeCheck
 from chubanov._records.data import ProblemData
 from chubanov._records.named import Named, NamedVector
+from chubanov._records.options import Options
 from chubanov._records.text import short_text, to_fraction
+from chubanov._records.timed import timed
 from chubanov_engine.analysis.ranging import Interval, cost_range, limit_range
 from chubanov_engine.basis.solution import BasicSolution
-from chubanov_engine.basis.status import Basis
+from chubanov_engine.basis.status import BASIC, Basis
+from chubanov_engine.numbers.rationals import Vector
 from chubanov_engine.numbers.run import Run
 
 Range: TypeAlias = tuple[Fraction | None, Fraction | None]
@@ -21,44 +23,82 @@ Range: TypeAlias = tuple[Fraction | None, Fraction | None]
 _MOST_SHOWN = 20
 
 
-class Ranging:
-    """One optimal basis, factored on first use, and the ranges that it has given so far."""
+class _Relay(Run):
+    """The factors outlive any one time limit, so they keep that of whoever is asking."""
 
-    def __init__(self, data: ProblemData, basis: Basis) -> None:
-        self._data, self._basis = data, basis
+    asking = Run()
+
+    def tick(self) -> None:
+        self.asking.tick()
+
+
+class Ranging:
+    """One optimal basis, factored on first use, and the checked ranges that it has given so far."""
+
+    def __init__(self, data: ProblemData, basis: Basis, *found: Vector) -> None:
+        self._data, self._basis, self._found = data, basis, found
         self._known: dict[int, Interval] = {}  # by variable: a column's cost, or a row's limit
         self._lock = Lock()  # the factors may change their method in the middle of a solve
+        self._relay = _Relay()
 
-    def cost(self, name: str) -> Range:
-        low, high = self._interval(cost_range, self._data.variable_positions[name])
-        return _range(high and -high, low and -low) if self._data.maximise else _range(low, high)
+    def cost(self, name: str, run: Run) -> Range:
+        return self._range(self._find_cost, self._data.variable_positions[name], run)
 
-    def limit(self, name: str) -> Range:
-        return _range(*self._interval(limit_range, len(self._data.variables) + self._data.constraint_positions[name]))
+    def limit(self, name: str, run: Run) -> Range:
+        return self._range(self._find_limit, len(self._data.variables) + self._data.constraint_positions[name], run)
 
-    def _interval(self, find: Callable[[BasicSolution, int], Interval], variable: int) -> Interval:
-        with self._lock, gmpy2.context():
+    def _range(self, find: Callable[[int], Interval], variable: int, run: Run) -> Range:
+        with self._lock:
             if variable not in self._known:
-                self._known[variable] = find(self._vertex, variable)
-            return self._known[variable]
+                self._relay.asking = run
+                run.tick()
+                self._known[variable] = find(variable)
+        low, high = self._known[variable]
+        return None if low is None else to_fraction(low), None if high is None else to_fraction(high)
+
+    def _find_cost(self, column: int) -> Interval:
+        (low, high), direction = cost_range(self._vertex, column)
+        interval = (high and -high, low and -low) if self._data.maximise else (low, high)
+        self._check.cost(column, interval, direction)
+        return interval
+
+    def _find_limit(self, variable: int) -> Interval:
+        interval, direction = limit_range(self._vertex, variable)
+        self._check.limit(variable - len(self._data.variables), interval, direction)
+        return interval
 
     @cached_property
     def _vertex(self) -> BasicSolution:
-        return BasicSolution(self._data.program, self._basis, Run())
+        return BasicSolution(self._data.program, self._basis, self._relay)
+
+    @cached_property
+    def _check(self) -> RangeCheck:
+        count, costs = len(self._data.variables), self._vertex.reduced_costs
+        own = (
+            self._vertex.values.part(slice(count)),
+            (-costs if self._data.maximise else costs).part(slice(count, None)),
+        )
+        values, duals = self._found or own
+        return RangeCheck(self._data, values, duals, self._vertex.basis == BASIC)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Ranging, (self._data, self._basis)
+        return Ranging, (self._data, self._basis, *self._found)
 
 
 class Ranges(Named[Range]):
     """A range for each key of `keys`."""
 
-    def __init__(self, keys: NamedVector, find: Callable[[str], Range]) -> None:
+    def __init__(self, keys: NamedVector, find: Callable[[str, Run], Range], time_limit: float | None = None) -> None:
         super().__init__(keys.names, keys._name_of)
-        self._keys, self._find = keys, find
+        self._keys, self._find, self._time_limit, self._run = keys, find, time_limit, Run(time_limit)
+
+    def within(self, time_limit: float | None) -> "Ranges":
+        """The same ranges, but working one out raises a `TimeoutError` once this many seconds have passed."""
+        return Ranges(self._keys, self._find, Options.of({"time_limit": time_limit}).time_limit)
 
     def _entry(self, position: int) -> Range:
-        return self._find(self.names[position])
+        with timed("ranging", self._time_limit, self._run) as run:
+            return self._find(self.names[position], run)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Ranges, (self._keys, self._find)
@@ -71,7 +111,3 @@ class Ranges(Named[Range]):
         ]
         rest = [f"... {len(self) - _MOST_SHOWN} more"] if len(self) > _MOST_SHOWN else []
         return "{" + ", ".join(entries + rest) + "}"
-
-
-def _range(low: Any, high: Any) -> Range:
-    return None if low is None else to_fraction(low), None if high is None else to_fraction(high)

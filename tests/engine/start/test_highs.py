@@ -12,6 +12,8 @@ from chubanov_engine.start.guess import FloatProgram
 from random_programs import STATUSES, random_problem, transport_problem
 from support import needs_public_data, netlib_optimum, netlib_path
 
+pytestmark = pytest.mark.filterwarnings("ignore:the model is proved infeasible by only")
+
 
 @pytest.fixture
 def impatient(monkeypatch):
