@@ -87,6 +87,10 @@ class Ledger:
     def is_holding(self) -> bool:
         return self._held is not None
 
+    @property
+    def held_count(self) -> int:
+        return len(self._held or ())
+
     def hold(self) -> None:
         """Keep steps back from now on, so that a young tree can be abandoned."""
         self._held = []

@@ -86,7 +86,7 @@ class Model:
         self.integer, self.ledger = integer, ledger
         self.cost, self.float_cost = program.cost, program.float_cost
         self.cutoff_row = program.row_count
-        self.cut_count = 0  # of those that the proof has
+        self.cut_count = 0  # of the cutting planes that the proof has
         self.bounds = _rounded_bounds(program, integer)
         self.rows = _rows_of(program)
         self.cuts: set[int] = set()  # the rows that the others imply, and that may be dropped again
@@ -164,7 +164,7 @@ class Model:
             if number in needed:
                 self.ledger.write(cut)
                 self._remembered.add(number)
-                self.cut_count += 1
+                self.cut_count += number in self.cuts
 
     def forget_unused(self, but: Indices) -> None:
         if unused := self._remembered.difference(self.rows, but.tolist()):

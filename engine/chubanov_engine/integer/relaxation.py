@@ -88,7 +88,6 @@ class Relaxation:
         highs.addCols(frame.width, cost, frame.box[0::2].copy(), -frame.box[1::2], 0, none, none, np.zeros(0))
         self._row_scales = np.zeros(0)
         self._add_rows(0)
-        self.iterations = 0
         self._solution: Any = None
 
     def reframe(self, frame: Frame) -> None:
@@ -120,7 +119,8 @@ class Relaxation:
             column = int(changed[0]) >> 1
             self._highs.changeColBounds(column, box[2 * column], -box[2 * column + 1])
         elif len(changed):
-            columns = np.unique(changed >> 1)
+            columns = changed >> 1
+            columns = columns[np.append(True, columns[1:] != columns[:-1])]
             self._highs.changeColsBounds(
                 len(columns), columns.astype(np.int32), box[0::2][columns], -box[1::2][columns]
             )
@@ -155,7 +155,6 @@ class Relaxation:
                 highs.setOptionValue(name, value)
         highs.run()
         self._run.stats.highs_runs += 1
-        self.iterations += highs.getInfoValue("simplex_iteration_count")[1]
         return self._verdicts.get(int(highs.getModelStatus()), Verdict.FAILED)
 
     @property
@@ -188,6 +187,16 @@ class Relaxation:
         if snapshot is not None and snapshot.valid:
             self._highs.setBasis(snapshot)
 
+    def start_from(self, basis: Basis) -> None:
+        """It may be singular, or of the wrong count."""
+        import highspy
+
+        kinds = [highspy.HighsBasisStatus(status) for status in range(4)]
+        statuses, start = [kinds[status] for status in basis.tolist()], highspy.HighsBasis()
+        start.col_status, start.row_status = statuses[: self._frame.width], statuses[self._frame.width :]
+        start.valid = start.alien = True
+        self._highs.setBasis(start)
+
     def basis(self) -> Basis | None:
         found = self._highs.getBasis()
         if not found.valid or not self._is_loaded:
@@ -196,7 +205,7 @@ class Relaxation:
 
     def basic_columns(self) -> Indices:
         """The column that is basic in each position, or a negative number for a row. Only after an optimal solve."""
-        if not self.iterations:  # HiGHS crashes if its simplex method has never run
+        if not len(self._frame.entries):  # HiGHS then does without its simplex method, and would crash
             return np.zeros(0, dtype=np.intp)
         return np.array(self._highs.getBasicVariables()[1], dtype=np.intp)
 

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 
+import numpy as np
 from gmpy2 import mpq
 
+from chubanov_engine.basis.status import BASIC, Basis
 from chubanov_engine.integer.bounding import Bounder, SafeBound
 from chubanov_engine.integer.cuts.loop import CutLoop
 from chubanov_engine.integer.frame import Frame
@@ -25,6 +27,7 @@ class Root:
         self._model, self._run = model, run
         self.evidence: Evidence | None = None  # it names only rows that the proof has
         self.is_closed = False
+        self._basis: tuple[Frame, Basis] | None = None
         self._implications: list[Implication] = []
         self._solved: tuple[Frame, Bounder, SafeBound] | None = None
 
@@ -34,18 +37,20 @@ class Root:
 
     def reduce(self, thorough: bool) -> Frame:
         model, self._solved = self._model, None
-        domain = presolve(model, self._run)
+        screen = presolve(model, self._run)
         refute_equations(model, self._run)
         if thorough:
-            prober = Prober(model, domain or Domain(model), self._run)
+            prober = Prober(model, Domain(model, screen), self._run)
             prober.probe()
             self._implications = prober.implications
             if prober.reductions:
-                presolve(model, self._run)
-        return Frame(model)
+                screen = presolve(model, self._run)
+        return screen.frame
 
     def bound(self, frame: Frame, lp: Relaxation, poll: Callable[[], None], thorough: bool) -> Frame:
         """Solve the LP, and cut it. Whatever goes wrong with that is left for the tree to settle."""
+        if self._basis is not None:
+            lp.start_from(_carried(*self._basis, frame))
         if not self._solve(frame, lp):
             return frame
         poll()
@@ -61,6 +66,7 @@ class Root:
         self._solved = None
         if lp.solve() is not Verdict.OPTIMAL:
             return False
+        self._basis = None if (basis := lp.basis()) is None else (frame, basis)
         bounder, ledger = Bounder(frame), self._model.ledger
         if (safe := bounder.safe(lp.duals(), frame.box)) is not None:
             self._solved = frame, bounder, safe
@@ -90,3 +96,10 @@ class Root:
         for k, value in zip(given.tolist(), fixings.values.tolist(), strict=True):
             model.bounds[k] = mpq(value)
         return True
+
+
+def _carried(earlier: Frame, basis: Basis, frame: Frame) -> Basis:
+    """The statuses of the columns and rows that are still there. New rows are basic."""
+    rows = dict(zip(earlier.rows.tolist(), basis[earlier.width :].tolist(), strict=True))
+    columns = basis[np.searchsorted(earlier.columns, frame.columns)]
+    return np.append(columns, [rows.get(number, BASIC) for number in frame.rows.tolist()]).astype(np.int8)

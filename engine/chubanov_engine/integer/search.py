@@ -32,9 +32,10 @@ from chubanov_engine.numbers.run import OutOfTime, Run, counted
 
 QUICK_NODES = 20  # a search first tries so many nodes without probing and cuts, which is all that most models need
 
+_SMALL = 2000  # entries; a larger model gets fewer of those nodes
 _YOUNG_NODES = 3000  # until then, a better point may send the search back to the root
 _MOST_ROOTS = 8
-_CLOSING_SECONDS = 2e-4  # for each open node, at a time limit
+_CLOSING_SECONDS = 2e-4  # for each open node and each step held back, at a time limit
 _NOTE_SECONDS = 5.0
 
 
@@ -128,7 +129,8 @@ class Search:
 
     def _grow(self, tree: Tree, is_quick: bool, may_return: bool) -> _Ending:
         ledger, stats, best = self.ledger, self._run.stats, self.ledger.best
-        quick_end, young_end = stats.nodes + (QUICK_NODES if is_quick else math.inf), stats.nodes + _YOUNG_NODES
+        quick_nodes = 1 + QUICK_NODES * _SMALL // max(_SMALL, len(tree.frame.entries))
+        quick_end, young_end = stats.nodes + (quick_nodes if is_quick else math.inf), stats.nodes + _YOUNG_NODES
         tree.tries_branches = not is_quick
         ledger.hold()
         while self._open_count():
@@ -147,7 +149,7 @@ class Search:
                 self._dispatcher.advance()
             else:
                 tree.advance()
-            self.watch.reserve = _CLOSING_SECONDS * len(tree)
+            self.watch.reserve = _CLOSING_SECONDS * (len(tree) + ledger.held_count)
         return _Ending.CLOSED
 
     def _hands_out(self, tree: Tree) -> bool:

@@ -14,7 +14,8 @@ from chubanov_engine.numbers.run import Run
 
 _MOST_ROUNDS = 40
 _STALLED_ROUNDS = 3
-_LEAST_PROGRESS = 0.01  # of the gap that is left, or failing that of the rise so far
+_LEAST_PROGRESS = 0.007  # in a round: of the gap that is left, or of three times the rise so far if that is less
+_LEAST_SHARE = 0.002  # and in any case, of the rise so far
 _IDLE_ROUNDS = 2  # after which a cut is dropped
 
 
@@ -62,12 +63,10 @@ class CutLoop:
     def _has_stalled(self, objectives: list[float]) -> bool:
         if len(objectives) <= _STALLED_ROUNDS:
             return False
-        recent, rise, gap = (
-            objectives[-1] - objectives[-1 - _STALLED_ROUNDS],
-            objectives[-1] - objectives[0],
-            self._gap(objectives[-1]),
-        )
-        return recent <= _STALLED_ROUNDS * _LEAST_PROGRESS * min(rise, gap) + abs(self._noise(objectives[-1]))
+        last = objectives[-1]
+        rise = last - objectives[0]
+        least = max(_LEAST_PROGRESS * min(3 * rise, self._gap(last)), _LEAST_SHARE * rise)
+        return last - objectives[-1 - _STALLED_ROUNDS] <= _STALLED_ROUNDS * least + abs(self._noise(last))
 
     def _pays(self, objectives: list[float], growth: float) -> bool:
         rise, gap = objectives[-1] - objectives[0], self._gap(objectives[-1])

@@ -21,6 +21,7 @@ from chubanov_engine.numbers.run import Run
 
 _LEAST_EFFICACY = 1e-5
 _MOST_PARALLEL = 0.9  # the cosine between two cuts of one round
+_SHORT = 10  # terms; a longer cut slows the LP and its own derivation, and must be the deeper for it
 _MOST_IMPLIED = 200
 _MOST_CUTS = 200
 _WORK_OF_A_ROUND = 15_000  # entries of the rows that are summed exactly
@@ -73,7 +74,7 @@ class Separator:
         norms = np.sqrt(np.bincount(np.repeat(np.arange(len(lengths)), lengths), normals.data**2, len(lengths)))
         normals.data /= np.repeat(norms, lengths)
         efficacies = np.concatenate([kind.violations for kind in kinds]) / norms
-        scores = efficacies / (1 + 2 * lengths / self._longest)
+        scores = efficacies / np.sqrt(1 + lengths / _SHORT)
         usable = np.flatnonzero((efficacies > _LEAST_EFFICACY) & (lengths > 0) & (lengths <= self._longest))
         order = usable[np.argsort(-scores[usable])][: 3 * _MOST_CUTS]
         cosines = (normals[order] @ normals[order].T).toarray()

@@ -1,7 +1,6 @@
 """Exact bound propagation at the root, which can also follow an assumption and take it back.
 
-Each side of a row is a constraint, sum of weight * (-bound) >= b in its best case, with positive weights on numbered
-bounds. Its slack is what that best case has to spare, and no one term can give up more than the slack.
+A constraint is one side of a row, in the form that `inequalities` describes.
 """
 
 import math
@@ -15,6 +14,7 @@ from gmpy2 import mpq
 
 from chubanov_engine.integer.ledger import exact_multipliers
 from chubanov_engine.integer.model import ROOT, Model, Row
+from chubanov_engine.integer.presolve.screening import Screen
 from chubanov_engine.numbers.proof_steps import Implied, Multipliers, Propagate
 from chubanov_engine.numbers.rationals import ONE, ZERO, Rational, exponent, objects, power_of_two
 
@@ -25,11 +25,11 @@ _KEPT_BITS = 30
 
 
 class Constraint:
-    __slots__ = ("level", "missing", "reach", "row", "sign", "slack", "terms")
+    __slots__ = ("level", "missing", "reach", "row", "sign", "slack", "terms", "weights")
 
-    def __init__(self, number: int, row: Row, sign: int, side: Rational, bounds: list[Rational | None]) -> None:
+    def __init__(self, number: int, row: Row, sign: int, bounds: list[Rational | None]) -> None:
         self.row, self.sign = number, sign
-        self.slack, self.missing = -side, 0  # the slack leaves out the terms whose bound is missing
+        self.slack, self.missing = -dict(row.sides())[sign], 0  # the slack leaves out the terms whose bound is missing
         self.level = 0  # the latest round that changed one of its bounds
         self.terms: list[tuple[Rational, int, Rational]] = []  # how far each can move, its bound and its weight
         for column, value in row.terms():
@@ -43,6 +43,7 @@ class Constraint:
                 (math.inf if bound is None or opposite is None else -weight * (bound + opposite), k, weight)
             )
         self.terms.sort(key=itemgetter(0), reverse=True)
+        self.weights = {k: weight for _, k, weight in self.terms}
         self.reach = self.terms[0][0] if self.terms else ZERO
 
     @property
@@ -65,32 +66,55 @@ class Probe(NamedTuple):
 
 
 class Domain:
-    def __init__(self, model: Model) -> None:
+    """Constraints are made as they are first needed, so that most rows of a large model cost no exact arithmetic."""
+
+    def __init__(self, model: Model, screen: Screen) -> None:
         self._model, self.bounds, self._integer = model, model.bounds, model.integer.tolist()
-        rows, cutoff = dict(model.rows), model.cutoff()
-        if cutoff is not None:
-            rows[model.cutoff_row] = cutoff
-        self.constraints = [
-            Constraint(number, row, sign, side, self.bounds)
-            for number, row in rows.items()
-            for sign, side in row.sides()
-        ]
-        self.users: dict[int, list[tuple[Constraint, Rational]]] = {}
-        for constraint in self.constraints:
-            for _, k, weight in constraint.terms:
-                self.users.setdefault(k, []).append((constraint, weight))
-        self.size = sum(len(constraint.terms) + 1 for constraint in self.constraints)
+        self._screen, self._rows, each = screen, dict(model.rows), screen.inequalities
+        self._names = list(zip(each.rows.tolist(), each.signs.tolist(), strict=True))
+        bounds, owners = 2 * screen.frame.columns[each.bounds >> 1] + (each.bounds & 1), each.owners
+        if (cutoff := model.cutoff()) is not None:
+            self._rows[model.cutoff_row] = cutoff
+            bounds = np.concatenate([bounds, 2 * cutoff.columns + (cutoff.values < 0)])
+            owners = np.concatenate([owners, np.full(len(cutoff.columns), len(self._names))])
+            self._names.append((model.cutoff_row, -1))
+        self.user_counts = np.bincount(bounds, minlength=len(self.bounds))
+        self._owners, self._ends = owners[np.argsort(bounds, kind="stable")], np.cumsum(self.user_counts)
+        self._constraints: dict[int, Constraint] = {}
+        self._users: dict[int, list[tuple[Constraint, Rational]]] = {}
         self.work = 0  # terms visited
         self._queue: deque[Constraint] = deque()
         self._queued: set[Constraint] = set()
         self._old_bounds: dict[int, Rational | None] = {}
         self._old_slacks: dict[Constraint, tuple[Rational, int]] = {}
 
-    def settle(self, constraints: Iterable[Constraint]) -> int:
-        """Propagate for good, starting from these. Returns the number of new bounds."""
-        self._queue.extend(constraints)
+    def users(self, k: int) -> list[tuple[Constraint, Rational]]:
+        """The constraints whose best case rests on a bound, with its weight in each."""
+        if k not in self._users:
+            constraints = map(
+                self._constraint, self._owners[self._ends[k] - self.user_counts[k] : self._ends[k]].tolist()
+            )
+            self._users[k] = [(constraint, constraint.weights[k]) for constraint in constraints]
+        return self._users[k]
+
+    def _constraint(self, index: int) -> Constraint:
+        if index not in self._constraints:
+            number, sign = self._names[index]
+            self._constraints[index] = Constraint(number, self._rows[number], sign, self.bounds)
+            self.work += 2 * len(self._rows[number].columns)
+        return self._constraints[index]
+
+    def propagate(self) -> int:
+        """Tighten the bounds for good. Returns how many times one moved."""
+        chosen = np.flatnonzero(self._screen.may_propagate()).tolist()
+        self._queue.extend(
+            map(self._constraint, [*chosen, *range(len(self._screen.inequalities.rows), len(self._names))])
+        )
         self._queued.update(self._queue)
-        events, conflict = self._follow(4 * self.size + 1000)
+        return self._settle()
+
+    def _settle(self) -> int:
+        events, conflict = self._follow(8 * len(self._owners) + 5000)
         self._keep()
         if events:
             self._model.ledger.write(Propagate(ROOT, rounds_of(events)))
@@ -101,7 +125,7 @@ class Domain:
     def impose(self, k: int, value: Rational) -> None:
         """A bound that the proof already has."""
         self._raise(k, value, 0)
-        self.settle(())
+        self._settle()
 
     def assume(self, k: int, value: Rational, work: int) -> Probe:
         """Propagate a bound for a while. `retract` must follow."""
@@ -164,9 +188,10 @@ class Domain:
         return found
 
     def _raise(self, k: int, value: Rational, level: int) -> None:
+        users = self.users(k)  # any new ones must see the bounds as they were
         old, self.bounds[k] = self.bounds[k], value
         self._old_bounds.setdefault(k, old)
-        change, users, old_slacks = value if old is None else value - old, self.users.get(k, ()), self._old_slacks
+        change, old_slacks = value if old is None else value - old, self._old_slacks
         self.work += len(users) + 4
         for constraint, weight in users:
             if constraint not in old_slacks:
@@ -202,7 +227,7 @@ def rounds_behind(events: list[Event], bounds: Iterable[int]) -> tuple[Implied, 
             kept.append(event)
             if event.reason not in seen:
                 seen.add(event.reason)
-                needed.update(k for _, k, _ in event.reason.terms)
+                needed.update(event.reason.weights)
     return rounds_of(reversed(kept))
 
 

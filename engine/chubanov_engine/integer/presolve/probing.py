@@ -19,9 +19,9 @@ from chubanov_engine.numbers.rationals import ONE, ZERO, Rational, objects
 from chubanov_engine.numbers.run import Run
 
 # Work is counted in terms visited, a microsecond or less each. Every reduction earns more.
-_FIRST_WORK = 60_000
-_EARNED_WORK = 5_000
-_MOST_WORK = 1_500_000
+_FIRST_WORK = 40_000
+_EARNED_WORK = 2_000
+_MOST_WORK = 600_000
 _WORK_OF_ONE = 5_000
 _LONGEST_ROW = 100
 _LEAST_CHANGE = mpq(1, 1000)
@@ -58,10 +58,10 @@ class Prober:
 
     def probe(self) -> None:
         domain, model = self._domain, self._model
-        columns = np.flatnonzero(model.integer & ~model.fixed).tolist()
-        columns.sort(key=lambda j: -len(domain.users.get(2 * j, ())) - len(domain.users.get(2 * j + 1, ())))
+        columns = np.flatnonzero(model.integer & ~model.fixed)
+        columns = columns[np.argsort(-domain.user_counts.reshape(-1, 2).sum(axis=1)[columns], kind="stable")]
         began = domain.work
-        for column in columns:
+        for column in columns.tolist():
             if domain.work - began > min(_FIRST_WORK + _EARNED_WORK * self.reductions, _MOST_WORK):
                 break
             lower, upper = model.bounds[2 * column], model.bounds[2 * column + 1]
@@ -86,7 +86,7 @@ class Prober:
 
     def _refute(self, premise: int, value: Rational, probe: Probe) -> None:
         assert probe.conflict is not None
-        rounds = rounds_behind(probe.events, (k for _, k, _ in probe.conflict.terms))
+        rounds = rounds_behind(probe.events, probe.conflict.weights)
         fails = Side(probe.conflict.multipliers, ZERO, True, rounds)
         terms = {premise >> 1: _sign(premise ^ 1)}
         self._impose(premise ^ 1, _on_split(terms, 1 - value, premise, value, fails, BY_BOUNDS))
@@ -134,7 +134,7 @@ class Prober:
             self.reductions += 1
 
     def _inequalities_helped_by(self, premise: int) -> Iterator[tuple[int, int]]:
-        for constraint, _ in self._domain.users.get(premise ^ 1, ()):
+        for constraint, _ in self._domain.users(premise ^ 1):
             number = self._successor.get(constraint.row, constraint.row)
             row = self._model.rows.get(number)
             if row is not None and len(row.columns) <= _LONGEST_ROW and (row.lower is None or row.upper is None):

@@ -4,50 +4,54 @@ import math
 
 from gmpy2 import mpq, mpz
 
+from chubanov_engine.integer.frame import Frame
 from chubanov_engine.integer.ledger import NO_MULTIPLIERS, exact_multipliers
 from chubanov_engine.integer.model import Derivation, Model, Row
 from chubanov_engine.integer.presolve.domain import Domain
+from chubanov_engine.integer.presolve.screening import Screen
 from chubanov_engine.numbers.proof_steps import Side
 from chubanov_engine.numbers.rationals import ONE, Rational
 from chubanov_engine.numbers.run import Run
 
-_MOST_PASSES = 6
+_MOST_PASSES = 4
 _LEAST_CHANGE = mpq(1, 10**6)  # of a coefficient's size: less is not worth a row
 
 
-def presolve(model: Model, run: Run) -> Domain | None:
-    """Propagate the bounds and tighten the rows, in turns. Returns the last domain, if it is still up to date."""
+def presolve(model: Model, run: Run) -> Screen:
+    """Propagate the bounds and tighten the rows, in turns. Returns the screen of what is left."""
     model.remove_fixed_columns()
+    screen = Screen(Frame(model))
     for _ in range(_MOST_PASSES):
         run.tick()
-        domain = Domain(model)
-        new_bounds = domain.settle(domain.constraints)
-        model.remove_fixed_columns()
-        if not tighten_rows(model, run):
-            return None if new_bounds else domain
-    return None
+        if Domain(model, screen).propagate():
+            model.remove_fixed_columns()
+            screen = Screen(Frame(model))
+        chosen = screen.may_tighten()
+        names = zip(screen.inequalities.rows[chosen].tolist(), screen.inequalities.signs[chosen].tolist(), strict=True)
+        replaced = [_tighten(model, number, sign, run) for number, sign in names]
+        if replaced:
+            screen = Screen(screen.frame.with_rows_of(model))
+        if not any(replaced):
+            break
+    return screen
 
 
-def tighten_rows(model: Model, run: Run) -> bool:
-    """Drop the inequalities that the bounds imply, and replace others by stronger ones. Says if any was replaced."""
-    replaced = False
-    for number, row in list(model.rows.items()):
-        run.tick()
-        sides = row.sides()
-        for sign, side in sides:
-            worst = worst_case(model, row, sign)
-            if worst is not None and worst >= side:
-                if row.lower != row.upper or not len(row.columns):  # the LP is better off with an equation
-                    model.drop_side(number, sign)
-                continue
-            stronger = _rounded(model, number, row, sign, side)
-            if stronger is None and worst is not None and len(sides) == 1:
-                stronger = _clipped(model, number, row, sign, side - worst)
-            if stronger is not None:
-                model.add(stronger)
-                model.drop_side(number, sign)
-                replaced = True
-    return replaced
+def _tighten(model: Model, number: int, sign: int, run: Run) -> bool:
+    """Drop an inequality that the bounds imply, or replace it by a stronger one. Says whether it was replaced."""
+    run.tick()
+    row = model.rows[number]
+    side, worst = dict(row.sides())[sign], worst_case(model, row, sign)
+    if worst is not None and worst >= side:
+        if row.lower != row.upper or not len(row.columns):  # the LP is better off with an equation
+            model.drop_side(number, sign)
+        return False
+    stronger = _rounded(model, number, row, sign, side)
+    if stronger is None and worst is not None and len(row.sides()) == 1:
+        stronger = _clipped(model, number, row, sign, side - worst)
+    if stronger is not None:
+        model.add(stronger)
+        model.drop_side(number, sign)
+    return stronger is not None
 
 
 def worst_case(model: Model, row: Row, sign: int) -> Rational | None:

@@ -33,6 +33,10 @@ class ExactNode:
             return None
         return self._ledger.evidence(bound + self._frame.offset, self.multipliers(duals))
 
+    def evidence_of(self, basis: Basis, run: Run) -> Evidence | None:
+        """A basis's duals give a bound whether or not it is optimal, and to repair it would cost far more."""
+        return self.evidence(self.duals(BasicSolution(self.program, basis, run).reduced_costs))
+
     def farkas(self, ray: Array | None) -> Multipliers | None:
         if ray is None or (excess := exact_bound(self.program, ray, farkas=True)) is None or excess <= 0:
             return None

@@ -6,6 +6,7 @@ import numpy as np
 
 from chubanov_engine.integer.bounding import ROUNDOFF, UNDERFLOW
 from chubanov_engine.integer.frame import LARGEST_WHOLE, Frame
+from chubanov_engine.integer.inequalities import Inequalities
 from chubanov_engine.numbers.proof_steps import Implied, Multipliers
 from chubanov_engine.numbers.rationals import Floats
 
@@ -18,30 +19,20 @@ class Propagated(NamedTuple):
 
 
 class Propagator:
-    """Each side of a row is a constraint, as in `presolve.domain`. One without integer columns is left to the LP."""
-
     def __init__(self, frame: Frame) -> None:
         self._frame = frame
-        has_integer = np.bincount(frame.entry_rows, frame.integer[frame.entry_columns], frame.height) > 0
-        sides = np.concatenate([frame.row_lower, -frame.row_upper])
-        kept = np.isfinite(sides) & np.tile(has_integer, 2)
-        owners = np.concatenate([frame.entry_rows, frame.height + frame.entry_rows])
-        entries = np.flatnonzero(kept[owners])
-        values = np.concatenate([frame.entries, -frame.entries])[entries]
-        self._owners = (np.cumsum(kept) - 1)[owners[entries]]
-        self._bounds = 2 * np.tile(frame.entry_columns, 2)[entries] + (values > 0)
-        self._weights, self._sides = abs(values), sides[kept]
-        self._rows, self._signs = np.tile(frame.rows, 2)[kept], np.repeat([1, -1], frame.height)[kept]
-        lengths = np.bincount(self._owners, minlength=len(self._sides))
-        self._starts, self._roundoff = np.cumsum(lengths) - lengths, (lengths + 6) * ROUNDOFF
+        # A row without integer columns is left to the LP.
+        each = Inequalities(frame, np.bincount(frame.entry_rows, frame.integer[frame.entry_columns], frame.height) > 0)
+        self._owners, self._bounds, self._weights = each.owners, each.bounds, each.weights
+        self._rows, self._signs = each.rows, each.signs
+        self._starts, self._roundoff = np.cumsum(each.lengths) - each.lengths, (each.lengths + 6) * ROUNDOFF
         # Within a finite range, the root's bounds limit the size of a term once and for all.
-        sizes = np.maximum(abs(frame.box[self._bounds]), abs(frame.box[self._bounds ^ 1]))
+        sizes = np.maximum(abs(frame.box[each.bounds]), abs(frame.box[each.bounds ^ 1]))
         self._unlimited = np.flatnonzero(np.isinf(sizes))
         sizes[self._unlimited] = 0.0
-        total = np.bincount(self._owners, self._weights * sizes, len(lengths)) + abs(self._sides)
-        self._spare = self._roundoff * total + UNDERFLOW - self._sides
-        whole = np.flatnonzero(frame.integer[self._bounds >> 1])
-        self._integer_terms = self._owners[whole], self._bounds[whole], self._bounds[whole] >> 1, self._weights[whole]
+        self._spare = self._roundoff * (each.total(each.weights * sizes) + abs(each.sides)) + UNDERFLOW - each.sides
+        whole = np.flatnonzero(frame.integer[each.bounds >> 1])
+        self._integer_terms = each.owners[whole], each.bounds[whole], each.bounds[whole] >> 1, each.weights[whole]
 
     def propagate(self, box: Floats) -> Propagated:
         """Tighten the box in place."""

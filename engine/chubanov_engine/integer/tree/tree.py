@@ -22,12 +22,14 @@ from chubanov_engine.integer.tree.propagation import Propagator
 from chubanov_engine.lp.outcomes import CutOff, Infeasible, Unbounded
 from chubanov_engine.lp.settings import Settings
 from chubanov_engine.numbers.proof_steps import Branch, Multipliers, Propagate
-from chubanov_engine.numbers.rationals import Array, Floats, Indices, Integer, objects, to_floats
+from chubanov_engine.numbers.rationals import Array, Floats, Indices, Integer, Rational, objects, to_floats
 from chubanov_engine.numbers.run import Run
 
 _FRACTIONAL = 1e-6
 _BARELY_FRACTIONAL = 1e-11  # times a big M, this is not nothing
-_TIE = 1e-9  # the relative distance from the cutoff within which doubles cannot tell
+_MARGIN = 1e-7  # how far past the cutoff the LP goes, relatively, so that a safe bound is past it too
+_NOISE = 1e-9  # of an LP's objective, relatively
+_TIE = 1e-12  # the relative distance from the cutoff within which doubles cannot tell
 
 
 class RelaxationUnbounded(Exception):
@@ -66,6 +68,7 @@ class Tree:
         self.current: Node | None = None
         self._box = frame.box
         self._dive_left = 0
+        self._known_limit: tuple[Rational | None, float] = None, math.inf
         self.tries_branches = True
 
     def __len__(self) -> int:
@@ -121,7 +124,7 @@ class Tree:
         lp.resume(node.start)
         lp.move_to(box)
         node.start, limit = None, self._limit(lp)
-        verdict = lp.solve(limit + 100 * _TIE * (abs(limit) + lp.cost_unit))
+        verdict = lp.solve(limit + _MARGIN * (abs(limit) + lp.cost_unit))
         if verdict is Verdict.CUT_OFF:
             if self._close_by(node, self._evidence(self._bounder.safe(lp.duals(), box))):
                 self._observe(node, math.inf)
@@ -147,10 +150,9 @@ class Tree:
                 return None
             columns = self._fractional(values, _BARELY_FRACTIONAL)
         limit = self._limit(lp)
-        is_tied = not objective < limit
-        if is_tied or safe is None:
+        if safe is None or not objective < limit:
             short = exact.evidence(self._bounder.shortened(duals, lp.dual_tolerance))
-            if self._close_by(node, short) or is_tied or node.evidence is None:
+            if self._close_by(node, short) or node.evidence is None or not objective < limit:
                 return None
         if not len(columns):
             return None
@@ -177,6 +179,13 @@ class Tree:
         """The rationals' turn: close the node, or find a column whose exact value is fractional."""
         frame = self.frame
         basis: Basis | None = node.start if self._lp is None else self._lp.basis()
+        if (
+            self._lp is not None
+            and basis is not None
+            and self._ledger.best is not None
+            and self._close_by(node, exact.evidence_of(basis, self._run))
+        ):
+            return None
         outcome = exact.solve(basis, self._context.settings, self._run)
         if isinstance(outcome, Unbounded):
             raise RelaxationUnbounded(outcome.ray.reduced())
@@ -241,11 +250,13 @@ class Tree:
 
     def _limit(self, lp: Relaxation) -> float:
         """The LP's objective from which a node seems useless: just past the cutoff, or tied with the best point."""
-        if self._ledger.best is None:
-            return math.inf
-        best = to_float(self._ledger.best - self.frame.offset)
-        noise = _TIE * (abs(best) + lp.cost_unit)
-        return min(best - to_float(self._ledger.grid) + noise, best - noise)
+        best, limit = self._known_limit
+        if best is not self._ledger.best:
+            objective = to_float(self._ledger.best - self.frame.offset)
+            size = abs(objective) + lp.cost_unit
+            limit = min(objective - to_float(self._ledger.grid) + _NOISE * size, objective - _TIE * size)
+            self._known_limit = self._ledger.best, limit
+        return limit
 
     def _fractional(self, values: Floats, tolerance: float) -> Indices:
         integers = self.frame.integers
