@@ -18,8 +18,19 @@ from chubanov._proof.integer import store
 from chubanov._proof.integer.checker import Checker
 from chubanov._proof.integer.digits import DigitMatrix, MirroredBox
 from chubanov._proof.integer.rows import Row
-from chubanov._proof.integer.sums import Sum, least
-from chubanov_engine.numbers.proof_steps import Branch, Cut, Forget, Implied, Incumbent, Leaf, Propagate, Side, Tighten
+from chubanov._proof.integer.sums import add_up, least
+from chubanov_engine.numbers.proof_steps import (
+    Branch,
+    Cut,
+    Forget,
+    Implied,
+    Incumbent,
+    Leaf,
+    Multipliers,
+    Propagate,
+    Side,
+    Tighten,
+)
 from chubanov_engine.numbers.rationals import objects
 from proof.prover import HAIR, Prover, answer_of, claims, dot, exact, indices, multipliers
 
@@ -44,10 +55,13 @@ def follow(problem, steps):
     return checker
 
 
-@pytest.mark.parametrize("by_digits", [False, True])
+@pytest.fixture(params=[10**6, -(10**6)], ids=["term by term", "by digits"])
+def either_way(request, monkeypatch):
+    monkeypatch.setattr(checking, "_DIGITS_OVERHEAD", request.param)
+
+
 @pytest.mark.parametrize("seeds", [range(first, first + 20) for first in range(0, 80, 20)])
-def test_the_strongest_claims_pass_and_stronger_ones_fail(seeds, by_digits, monkeypatch):
-    monkeypatch.setattr(checking, "_DIGITS_OVERHEAD", -(10**6) if by_digits else 10**6)
+def test_the_strongest_claims_pass_and_stronger_ones_fail(seeds, either_way):
     refused = set()
     for seed in seeds:
         prover = Prover(seed)
@@ -71,23 +85,41 @@ def test_a_sum_by_digits_is_the_sum_term_by_term(bits):
     def draw():
         return rng.choice([-1, 1]) * rng.choice([2**bits - 1, 2 ** (bits - 1), rng.randint(1, 2**bits)])
 
-    for _ in range(20):
-        rows = [Row(list(range(8)), [draw() for _ in range(8)]) for _ in range(rng.choice([1, 2, 60]))]
+    def outcome(found):
+        return [mpq(each, found.unit) for each in (found.value, *found.residual([0, 7]))], sorted(found.unbounded)
+
+    for _ in range(10):
+        rows = {
+            k: Row(list(range(8)), [mpq(draw(), rng.choice([1, 3, 8])) for _ in range(8)], draw(), draw())
+            for k in range(61)
+        }
         bounds = [rng.choice([0, 1, -5, draw(), mpq(draw(), 7), None, 2**34 - 1, 1 - 2**34]) for _ in range(16)]
-        total = Sum(rows, [draw() for _ in rows], draw(), 1)
-        found, right = DigitMatrix(rows, 8).least(total, MirroredBox(bounds)), least(total, bounds)
-        assert (found[:2], found.residual([0, 7])) == (right[:2], right.residual([0, 7]))
+        numerators = [draw() for _ in range(rng.choice([0, 1, 2, 60]))]
+        kind = np.int64 if all(-(2**63) <= each < 2**63 for each in numerators) else object
+        y = Multipliers(indices(range(len(numerators))), np.array(numerators, dtype=kind), abs(draw()))
+        for target in (rows[60], None):
+            found = DigitMatrix(rows, 60, 8).least(y, target is not None, MirroredBox(bounds))
+            assert outcome(found) == outcome(least(add_up(rows, y, target), bounds))
 
 
 def test_a_sum_that_could_overflow_is_not_taken_by_digits():
-    rows = [Row([0], [2**24 - 1]) for _ in range(2**14 + 1)]
-    matrix, box = DigitMatrix(rows, 1), MirroredBox([2**37 - 1, None])
-    assert matrix.least(Sum(rows, [2**24 - 1] * len(rows), 0, 1), box) is None
-    assert matrix.least(Sum(rows[1:], [2**24 - 1] * 2**14, 0, 1), box).value == (2**24 - 1) ** 2 * 2**14 * (2**37 - 1)
-    assert matrix.least(Sum([rows[0], rows[0]], [1, 1], 0, 1), box) is None
+    digit, count = 2**24 - 1, 2**14
+    matrix, box = (
+        DigitMatrix({k: Row([0], [digit], None, 0) for k in range(count + 1)}, 0, 1),
+        MirroredBox([2**37 - 1, 0]),
+    )
+    assert matrix.least(multipliers(dict.fromkeys(range(count + 1), -digit)), False, box) is None
+    found = matrix.least(multipliers(dict.fromkeys(range(count), -digit)), False, box)
+    assert found.value == digit**2 * count * (2**37 - 1)
 
 
-def test_a_row_of_many_unlike_denominators():
+@pytest.mark.parametrize("rows", [[0, 0], [0, -1], [0, 2], [0, 9], [0, 2**63 - 1]])
+def test_a_repeated_or_unknown_row_is_not_taken_by_digits(rows):
+    matrix = DigitMatrix({k: Row([0], [1], 1) for k in (0, 1, 3)}, 1, 1)
+    assert matrix.least(Multipliers(indices(rows), np.array([1, 1]), 1), False, MirroredBox([0, 0])) is None
+
+
+def test_a_row_of_many_unlike_denominators(either_way):
     terms = {f"x{k}": Fraction(1, 10**9 + k) for k in range(40)}
     problem = Problem(
         objective=terms, variables=dict.fromkeys(terms, Variable(0, 1, True)), constraints={"r": Constraint(terms, 1)}
@@ -102,7 +134,7 @@ def test_a_row_of_many_unlike_denominators():
     [[POINT, BRANCH, *LEAVES], [CUT, POINT, Leaf(0, multipliers({2: 1, 1: -1}), None)]],
     ids=["branch", "cut and cutoff"],
 )
-def test_a_proof_by_hand(steps):
+def test_a_proof_by_hand(steps, either_way):
     solution = answer_of(PACKING, steps, "optimal", [1, 0, 0], Fraction(-1))
     assert chubanov.verify(PACKING, solution) is None
 
@@ -155,7 +187,7 @@ def bounds(*found):
         ([(0, 1)], "no such kind"),
     ],
 )
-def test_a_spoiled_proof_is_rejected(steps, cause):
+def test_a_spoiled_proof_is_rejected(steps, cause, either_way):
     with pytest.raises(ProofError, match=cause):
         answer_of(PACKING, steps, "optimal", [1, 0, 0], Fraction(-1))
 

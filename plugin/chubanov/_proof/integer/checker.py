@@ -11,7 +11,7 @@ from chubanov._proof.integer.box import Changes, ceiling, model_bounds
 from chubanov._proof.integer.digits import DigitMatrix, MirroredBox
 from chubanov._proof.integer.rows import Row, cut_row, model_rows, objective_grid, split_row
 from chubanov._proof.integer.store import Store
-from chubanov._proof.integer.sums import Least, Sum, add_up, least
+from chubanov._proof.integer.sums import Least, add_up, least
 from chubanov._records.data import ProblemData
 from chubanov._records.errors import ProofError
 from chubanov._records.text import short_text
@@ -22,6 +22,7 @@ from chubanov_engine.numbers.proof_steps import (
     Implied,
     Incumbent,
     Leaf,
+    Multipliers,
     ProofStep,
     Propagate,
     Side,
@@ -32,6 +33,7 @@ from chubanov_engine.numbers.rationals import Rational
 # A sum by digits takes as long as one of this many terms does term by term, plus a share of the columns and entries.
 _DIGITS_OVERHEAD = 150
 _DIGITS_SHARE = 25
+_TERMS_PER_ROW = 3  # what each row costs beside its entries
 
 
 class _Node(NamedTuple):
@@ -127,9 +129,9 @@ class Checker:
         node, claim = self._node(step.node), None if step.bound is None else entries.rational(step.bound)
         if not node.is_empty:
             if claim is None:
-                self._check_empty(add_up(self._rows, step.multipliers))
+                self._check_empty(self._least(step.multipliers, of_cost=False))
             else:
-                proved = self._lower_limit(add_up(self._rows, step.multipliers, self._cost))
+                proved = self._lower_limit(self._least(step.multipliers, of_cost=True))
                 _check_reaches(ceiling(proved / self._grid) * self._grid if self._grid else proved, claim)
         if claim is not None and (self._weakest_leaf is None or claim < self._weakest_leaf):
             self._weakest_leaf = mpq(claim)
@@ -141,7 +143,7 @@ class Checker:
         if node.is_empty:
             return
         claims, accepted = entries.new_bounds(step, self._width), {}
-        value, unbounded, residual = self._least(add_up(self._rows, step.multipliers))
+        value, _, unbounded, residual = self._least(step.multipliers, of_cost=False)
         for (literal, bound), entry in zip(claims, residual([literal // 2 for literal, _ in claims]), strict=True):
             if bounds[literal] is None or bound > bounds[literal]:
                 size = entry if literal % 2 else -entry
@@ -202,10 +204,11 @@ class Checker:
         total = add_up(
             self._rows, side.multipliers, None if side.empty else cut, (split, -weight if is_down else weight)
         )
+        found = least(total, self._box.bounds)
         if side.empty:
-            self._check_empty(total)
+            self._check_empty(found)
         else:
-            _check_reaches(self._lower_limit(total), mpq(cut.lower) / cut.scale)
+            _check_reaches(self._lower_limit(found), mpq(cut.lower) / cut.scale)
 
     def _forget(self, step: Forget) -> None:
         for number in entries.integers(step.rows, step.rows.size):
@@ -242,27 +245,28 @@ class Checker:
         if not self.data.integers.issuperset(columns):
             raise ProofError("it splits on a variable that is not integer")
 
-    def _check_empty(self, total: Sum) -> None:
-        if self._lower_limit(total) <= 0:
+    def _check_empty(self, found: Least) -> None:
+        if self._lower_limit(found) <= 0:
             raise ProofError("its multipliers show no contradiction")
 
-    def _lower_limit(self, total: Sum) -> Rational:
+    def _lower_limit(self, found: Least) -> Rational:
         """What the sum's target is at least, within the box."""
-        value, unbounded, _ = self._least(total)
-        if unbounded:
-            raise ProofError(f"it relies on a bound that variable {self.data.variables[unbounded[0]]!r} does not have")
-        return mpq(value) / total.unit
+        if found.unbounded:
+            name = self.data.variables[found.unbounded[0]]
+            raise ProofError(f"it relies on a bound that variable {name!r} does not have")
+        return mpq(found.value, found.unit)
 
-    def _least(self, total: Sum) -> Least:
-        terms = sum([len(row.columns) for row in total.rows])
+    def _least(self, multipliers: Multipliers, of_cost: bool) -> Least:
+        terms = multipliers.rows.size * (_TERMS_PER_ROW + self._nonzeros // len(self._rows))
+        terms += len(self._cost.columns) if of_cost else 0
         if terms > _DIGITS_OVERHEAD + (4 * self._width + self._nonzeros) // _DIGITS_SHARE:
             # The matrix is built once the sums since the rows last changed have cost as much as building it will.
             self._terms_since_change += terms
-            if self._by_digits is None and self._terms_since_change > 3 * self._nonzeros + 10 * _DIGITS_OVERHEAD:
-                self._by_digits = DigitMatrix(self._rows.values(), self._width)
-            if self._by_digits and (found := self._by_digits.least(total, self._box)):
+            if self._by_digits is None and self._terms_since_change > self._nonzeros + 20 * _DIGITS_OVERHEAD:
+                self._by_digits = DigitMatrix(self._rows, len(self._constraints), self._width)
+            if self._by_digits and (found := self._by_digits.least(multipliers, of_cost, self._box)):
                 return found
-        return least(total, self._box.bounds)
+        return least(add_up(self._rows, multipliers, self._cost if of_cost else None), self._box.bounds)
 
     def _rows_changed(self, new_nonzeros: int) -> None:
         self._nonzeros += new_nonzeros

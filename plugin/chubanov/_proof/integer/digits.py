@@ -1,26 +1,29 @@
 """The same exact sum as in `sums`, for many rows at once: long multiplication, on arrays of machine integers.
 
-Weights and coefficients are cut into digits of 24 bits, and one sparse product multiplies every digit of the one with
-every digit of the other. The limits below keep each partial sum under 2^63, so that nothing overflows or is rounded.
+Multipliers and coefficients are cut into digits of 24 bits, and one sparse product multiplies each digit of the one
+with each of the other. The limits below keep every partial sum under 2^63, so that nothing overflows or is rounded.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import chain
-from operator import lshift
+from math import lcm
+from operator import lshift, mul
 
 import numpy as np
 from numpy.typing import NDArray
 
+from chubanov._proof.integer import entries
 from chubanov._proof.integer.box import Box
 from chubanov._proof.integer.rows import Row
-from chubanov._proof.integer.sums import Least, Sum
-from chubanov_engine.numbers.rationals import Integer, Rational, objects
+from chubanov._proof.integer.sums import Least, least_of
+from chubanov_engine.numbers.proof_steps import Multipliers
+from chubanov_engine.numbers.rationals import Array, Integer, Rational, objects
 
 _BITS = 24
-_MASK = 2**_BITS - 1
-_BYTE_VALUES = np.array([1, 2**8, 2**16], dtype=np.int64)
+_SHIFT, _MASK = np.array(_BITS), np.array(2**_BITS - 1)  # as arrays, which NumPy need not convert at each use
+_WORD_SHIFTS, _WORD_MASKS = np.array([0, _BITS, 2 * _BITS]), np.array([_MASK, _MASK, -1])  # the last digit has the sign
 _MOST_PRODUCTS = 2**14  # of two digits, in one sum
-_MOST_DIGITS = 12  # of a weight or a coefficient; longer ones are quicker as they are
+_MOST_DIGITS = 12  # of a multiplier or a coefficient; longer ones are quicker as they are
 _POWERS = objects(1 << _BITS * place for place in range(2 * _MOST_DIGITS + 1))
 _OTHER = 2**62  # stands for a bound that is missing, long or not whole
 
@@ -43,81 +46,104 @@ class MirroredBox(Box[Rational]):
 
 
 class DigitMatrix:
-    """The transpose of some rows, as one block for each digit of their coefficients."""
+    """The transpose of the rows, at one scale that makes all of them whole, as a block for each digit."""
 
-    def __init__(self, rows: Iterable[Row], width: int) -> None:
+    def __init__(self, rows: Mapping[int, Row], cost_number: int, width: int) -> None:
         from scipy.sparse import csr_array
 
-        fit = [row for row in rows if row.is_whole and _length(row.coefficients) <= _MOST_DIGITS]
-        self._places = {row: place for place, row in enumerate(fit)}
-        coefficients = list(chain.from_iterable(row.coefficients for row in fit))
-        self._width, self._depth = width, _length(coefficients)
-        digits = _digits(coefficients, self._depth)
-        columns = np.fromiter(chain.from_iterable(row.columns for row in fit), np.intp, len(coefficients))
-        places = np.repeat(np.arange(len(fit)), [len(row.columns) for row in fit])
-        entry, block = np.nonzero(digits)
+        self._scale, self._cost, self._width = 1, rows[cost_number], width
+        for scale in sorted({row.scale for row in rows.values()}):
+            if (common := lcm(self._scale, scale)).bit_length() <= _BITS * _MOST_DIGITS // 2:
+                self._scale = common
+        fit = {number: row for number, row in sorted(rows.items()) if self._takes(row)}
+        self._places = {number: place for place, number in enumerate(fit)}
+        self._cost_place = self._places.get(cost_number)
+        self._lowers = [self._scaled(row, row.lower) for row in fit.values()]
+        self._uppers = [self._scaled(row, row.upper) for row in fit.values()]
+        places = np.repeat(np.arange(len(fit)), [len(row.columns) for row in fit.values()])
+        columns = np.fromiter(chain.from_iterable(row.columns for row in fit.values()), np.intp)
+        factors = objects(-self._scale // row.scale for row in fit.values())
+        digits = _digits(objects(chain.from_iterable(row.coefficients for row in fit.values())) * factors[places])
+        self._depth, (entry, block) = digits.shape[1], np.nonzero(digits)
         where = block * width + columns[entry], places[entry]
         self._matrix = csr_array((digits[entry, block], where), shape=(self._depth * width, len(fit)), dtype=np.int64)
 
-    def least(self, total: Sum, box: MirroredBox) -> Least | None:
-        """`None` if the sum is not one for this matrix."""
-        digits = self._residual(total)
-        if digits is None:
+    def least(self, multipliers: Multipliers, of_cost: bool, box: MirroredBox) -> Least | None:
+        """With the cost as its target, or none. `None` for a sum that is unusual or faulty: `sums` deals with those."""
+        numbers = entries.integers(multipliers.rows, multipliers.rows.size)
+        numerators = entries.integers(multipliers.numerators, len(numbers))
+        denominator, lowers, uppers = entries.integer(multipliers.denominator), self._lowers, self._uppers
+        if self._cost_place is not None:  # the cutoff moves
+            uppers[self._cost_place] = self._scaled(self._cost, self._cost.upper)
+        try:
+            places = list(map(self._places.__getitem__, numbers))
+            limits = [(lowers if y > 0 else uppers)[place] for place, y in zip(places, numerators, strict=True)]
+            constant = sum(map(mul, numerators, limits))
+        except (KeyError, TypeError):
             return None
-        negative, short = digits[-1] < 0, box.short_bounds()
-        ends = np.where(negative, short[1::2], short[::2])
-        others = (ends == _OTHER).nonzero()[0].tolist()
+        if of_cost:
+            if self._cost_place is None:
+                return None
+            places.append(self._cost_place)
+            numerators.append(-denominator)
+        if denominator <= 0 or len(set(places)) < len(places) or len(places) * self._depth > _MOST_PRODUCTS:
+            return None
+        if (weights := self._weights(places, numerators)).shape[1] > _MOST_DIGITS:
+            return None
+        return _least(self._residual(weights), constant, denominator * self._scale, box)
 
-        def residual(columns: list[int]) -> Sequence[Integer]:
-            whole: list[Integer] = (_POWERS[: len(digits)] @ digits[:, columns].astype(object)).tolist()
-            return whole
+    def _weights(self, places: list[int], numerators: list[Integer]) -> NDArray[np.int64]:
+        """The digits of each row's numerator."""
+        try:
+            digits = np.array(numerators, dtype=np.int64)[:, None] >> _WORD_SHIFTS & _WORD_MASKS
+        except OverflowError:
+            digits = _digits(objects(numerators))
+        weights = np.zeros((len(self._places), digits.shape[1]), dtype=np.int64)
+        weights[places] = digits
+        return weights
 
-        value, unbounded = total.constant, []
-        if others:
-            ends[others] = 0
-            for column, entry in zip(others, residual(others), strict=True):
-                if entry:
-                    if (bound := box.bounds[2 * column + (entry < 0)]) is None:
-                        unbounded.append(column)
-                    else:
-                        value += abs(entry) * bound
-        by_place = digits @ np.where(negative, -ends, ends)
-        value += sum(map(lshift, by_place.tolist(), range(0, _BITS * len(digits), _BITS)))
-        return Least(value, unbounded, residual)
-
-    def _residual(self, total: Sum) -> NDArray[np.int64] | None:
+    def _residual(self, weights: NDArray[np.int64]) -> NDArray[np.int64]:
         """A row for each place. Its digits are not negative, but for the last, which so has the number's sign."""
-        places = list(map(self._places.get, total.rows))
-        length, width = _length(total.weights), self._width
-        distinct = set(places)
-        if None in distinct or len(distinct) < len(places):
-            return None
-        if length > _MOST_DIGITS or len(places) * self._depth > _MOST_PRODUCTS:
-            return None
-        weights = np.zeros((len(self._places), length), dtype=np.int64)
-        weights[np.array(places, dtype=np.intp)] = _digits(total.weights, length)
-        products = (self._matrix @ weights).T
+        products, length, width = (self._matrix @ weights).T, weights.shape[1], self._width
         digits = np.zeros((length + self._depth + 1, width), dtype=np.int64)
         for block in range(self._depth):
             digits[block : block + length] += products[:, block * width : (block + 1) * width]
         lower = digits[0]
         for higher in digits[1:]:
-            higher += lower >> _BITS
+            higher += lower >> _SHIFT
             lower = higher
         digits[:-1] &= _MASK
         return digits
 
+    def _takes(self, row: Row) -> bool:
+        if not row.is_whole or self._scale % row.scale:
+            return False
+        largest = max(map(abs, row.coefficients), default=0) * (self._scale // row.scale)
+        return bool(largest.bit_length() <= _BITS * _MOST_DIGITS)
 
-def _length(numbers: list[Integer]) -> int:
-    """How many digits the longest needs."""
-    return int(max(max(numbers), -min(numbers), 1).bit_length() + _BITS - 1) // _BITS if numbers else 1
+    def _scaled(self, row: Row, limit: Rational | None) -> Rational | None:
+        return limit and entries.plain(limit * (self._scale // row.scale))
 
 
-def _digits(numbers: list[Integer], length: int) -> NDArray[np.int64]:
-    """A row for each number, least digit first. Each digit has its number's sign."""
-    if max(numbers, default=0) < 2**63 and min(numbers, default=0) > -(2**63):
-        short = np.array(numbers, dtype=np.int64)[:, None]
-        return np.asarray((abs(short) >> np.arange(0, _BITS * length, _BITS) & _MASK) * np.sign(short))
-    sizes = np.frombuffer(b"".join([abs(number).to_bytes(3 * length, "little") for number in numbers]), np.uint8)
-    signs = np.array([-1 if number < 0 else 1 for number in numbers])
-    return np.asarray((sizes.reshape(-1, length, 3) @ _BYTE_VALUES) * signs[:, None])
+def _least(digits: NDArray[np.int64], value: Rational, unit: Integer, box: MirroredBox) -> Least:
+    def residual(columns: list[int]) -> Sequence[Integer]:
+        whole: list[Integer] = (_POWERS[: len(digits)] @ digits.take(columns, axis=1).astype(object)).tolist()
+        return whole
+
+    negative, short = digits[-1] < 0, box.short_bounds()
+    unbounded: list[int] = []
+    ends = np.where(negative, -short[1::2], short[::2])
+    if others := (abs(ends) == _OTHER).nonzero()[0].tolist():
+        ends.put(others, 0)
+        more, unbounded = least_of(zip(others, residual(others), strict=True), box.bounds)
+        value += more
+    value += sum(map(lshift, (digits @ ends).tolist(), range(0, _BITS * len(digits), _BITS)))
+    return Least(value, unit, unbounded, residual)
+
+
+def _digits(numbers: Array) -> NDArray[np.int64]:
+    """A row for each number, least digit first, as many as the longest needs. Each digit has its number's sign."""
+    bits = max(int(numbers.max(initial=1)), -int(numbers.min(initial=0))).bit_length()
+    column: Array = numbers.astype(np.int64 if bits < 64 else object, copy=False)[:, None]
+    digits = (np.right_shift(abs(column), np.arange(0, bits, _BITS)) & _MASK) * np.sign(column)
+    return np.asarray(digits, dtype=np.int64)

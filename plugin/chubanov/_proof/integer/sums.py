@@ -4,7 +4,7 @@ Multipliers y sum the rows to (A'y) . x >= y . b. For a target t, the residual i
 box that satisfies the rows has t . x >= y . b + min d . x. All of it is multiplied by a `unit` that makes d whole.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from math import lcm
 from operator import mul
 from typing import NamedTuple
@@ -29,6 +29,7 @@ class Least(NamedTuple):
     """unit * (y . b + min d . x) is `value`, if no column is `unbounded`. Those that are add nothing to it."""
 
     value: Rational
+    unit: Integer
     unbounded: list[int]
     residual: Callable[[list[int]], Sequence[Rational]]  # unit * d at some columns
 
@@ -79,12 +80,21 @@ def residual(total: Sum) -> dict[int, Rational]:
 
 def least(total: Sum, bounds: list[Rational | None]) -> Least:
     """Term by term, which suits a sum of few short rows."""
-    found, value, unbounded = residual(total), total.constant, []
-    for column, entry in found.items():
+    found = residual(total)
+    value, unbounded = least_of(found.items(), bounds)
+    return Least(
+        total.constant + value, total.unit, unbounded, lambda columns: [found.get(each, 0) for each in columns]
+    )
+
+
+def least_of(terms: Iterable[tuple[int, Rational]], bounds: list[Rational | None]) -> tuple[Rational, list[int]]:
+    """The least of a sum of multiples of columns, but for the columns that have no bound to limit theirs."""
+    value, unbounded = 0, []
+    for column, entry in terms:
         if entry:
             bound = bounds[2 * column + (entry < 0)]
             if bound:
                 value += abs(entry) * bound
             elif bound is None:
                 unbounded.append(column)
-    return Least(value, unbounded, lambda columns: [found.get(column, 0) for column in columns])
+    return value, unbounded
