@@ -8,6 +8,8 @@ from chubanov_engine.numbers.rationals import ZERO, Array, Rational, Vector, obj
 from chubanov_engine.numbers.run import Run
 from chubanov_engine.numbers.sparse import SparseMatrix
 
+_BATCH = 32  # operations between two looks at the budget and the clock
+
 
 class TooCostly(Exception):
     """The numbers grew so fast that the elimination ran over its budget."""
@@ -39,6 +41,7 @@ class Elimination:
         self.steps: list[_Step] = []
         queue = [(len(members), j) for j, members in enumerate(columns)]
         heapq.heapify(queue)
+        made = 0
         while queue:
             count, j = heapq.heappop(queue)
             if count and count == len(columns[j]):  # otherwise the entry is stale, or the column is spent
@@ -46,8 +49,8 @@ class Elimination:
                 self.steps.append(step)
                 for changed in step.rest:
                     heapq.heappush(queue, (len(columns[changed]), changed))
-                if step.multiples:
-                    self._spend(len(step.multiples) * (len(step.rest) + 1), step.multiples[0][1])
+                if (made := made + len(step.multiples) * (len(step.rest) + 1)) > _BATCH:
+                    made = self._spend(made, step.multiples[0][1])
         self.pivot_rows, self.pivot_columns = [step.row for step in self.steps], [step.column for step in self.steps]
         self.method = "elimination" if self.steps else "substitution"
         self._entries = sum(1 + len(step.rest) + len(step.multiples) for step in self.steps)
@@ -77,45 +80,49 @@ class Elimination:
 
     def solve(self, targets: Array) -> Vector:
         """x with M x = targets."""
-        self._spent, self._ahead = 0.0, self._entries
+        self._spent, self._ahead, made = 0.0, self._entries, 0
         left, solution = targets.tolist(), [ZERO] * self._shape[1]
         for row, _, _, _, multiples in self.steps:
             if multiples and (level := left[row]):
-                self._spend(len(multiples), level)
                 for i, multiple in multiples:
                     left[i] -= multiple * level
+                if (made := made + len(multiples)) > _BATCH:
+                    made = self._spend(made, level)
         for row, column, pivot, rest, _ in reversed(self.steps):
             level = left[row]
             for j, value in rest.items():
                 if known := solution[j]:
                     level -= value * known
             if level:
-                self._spend(len(rest) + 1, level)
                 solution[column] = level / pivot
+                if (made := made + len(rest) + 1) > _BATCH:
+                    made = self._spend(made, level)
         return Vector.gather(objects(solution))
 
     def solve_transposed(self, targets: Array) -> Vector:
         """y with y M = targets."""
-        self._spent, self._ahead = 0.0, self._entries
+        self._spent, self._ahead, made = 0.0, self._entries, 0
         left, solution = targets.tolist(), [ZERO] * self._shape[0]
         for row, column, pivot, rest, _ in self.steps:
             if level := left[column]:
-                self._spend(len(rest) + 1, level)
                 solution[row] = level = level / pivot
                 for j, value in rest.items():
                     left[j] -= value * level
+                if (made := made + len(rest) + 1) > _BATCH:
+                    made = self._spend(made, level)
         for row, _, _, _, multiples in reversed(self.steps):
             if multiples:
                 level = solution[row]
                 for i, multiple in multiples:
                     if known := solution[i]:
                         level -= multiple * known
-                self._spend(len(multiples), level)
                 solution[row] = level
+                if (made := made + len(multiples)) > _BATCH:
+                    made = self._spend(made, level)
         return Vector.gather(objects(solution))
 
-    def _spend(self, operations: int, sample: Rational) -> None:
-        """Past a few words, a rational operation costs what its gcd does."""
+    def _spend(self, operations: int, sample: Rational) -> int:
+        """Book these operations, which leaves none. Past a few words, a rational operation costs what its gcd does."""
         words = sample.denominator.bit_length() / 64
         cost = 1 + words + words * words / 64
         self._spent += operations * cost
@@ -123,3 +130,4 @@ class Elimination:
         if self._spent + self._ahead * cost / 2 > self.budget:  # numbers that have grown mostly stay long
             raise TooCostly
         self._run.tick()
+        return 0

@@ -12,12 +12,13 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from gmpy2 import mpq
 
 from chubanov_engine.basis.digits import Unliftable
 from chubanov_engine.basis.elimination import Elimination, TooCostly
 from chubanov_engine.basis.lifting import Lifting
 from chubanov_engine.basis.padic import Padic
-from chubanov_engine.numbers.rationals import ZERO, Array, Indices, Rational, Vector, objects
+from chubanov_engine.numbers.rationals import ONE, ZERO, Array, Indices, Rational, Vector, objects
 from chubanov_engine.numbers.run import Run
 from chubanov_engine.numbers.sparse import SparseMatrix
 
@@ -105,9 +106,10 @@ class Factors:
         equations, unknowns = (self._nucleus_rows, self._nucleus_columns)[:: -1 if transposed else 1]
         left, solution = targets.tolist(), [ZERO] * (len(lines.starts) - 1)
         self._substitute(first, lines, left, solution)
-        inner = self._solve_nucleus(objects(left[k] for k in equations.tolist()), transposed)
+        inner = self._solve_nucleus(objects(map(left.__getitem__, equations.tolist())), transposed)
         if (scale := inner.denominator) != 1:
-            left, solution = ([level and level * scale for level in levels] for levels in (left, solution))
+            factor = mpq(scale)
+            left, solution = ([level and level * factor for level in levels] for levels in (left, solution))
         if last.equations:
             _subtract(inner.entries, unknowns, lines, set(equations.tolist()), left)
             self._substitute(last, lines, left, solution)
@@ -119,11 +121,12 @@ class Factors:
         starts, others, values = lines
         for equation, unknown, pivot in zip(*pivots, strict=True):
             if level := left[equation]:
-                self._run.tick()
-                solution[unknown] = level = level / pivot
+                if not equation & 15:
+                    self._run.tick()
+                solution[unknown] = level = level if pivot == ONE else level / pivot
                 for k in range(starts[unknown], starts[unknown + 1]):
-                    if others[k] != equation:
-                        left[others[k]] -= values[k] * level
+                    if (other := others[k]) != equation:
+                        left[other] -= values[k] * level
 
     def _solve_nucleus(self, targets: Array, transposed: bool) -> Vector:
         try:

@@ -18,7 +18,8 @@ _RATIO = re.compile(r"([+-]?[0-9]++)/([0-9]++)")
 _COMMA = re.compile(r"[+-]?[0-9.]*+,[0-9][0-9.,]*+(?:[eEdD][+-]?[0-9]+)?")
 # What `mpq` converts rightly by itself. Unchecked, it would also take `1e`, `1_0` and `1e999999999`.
 _GMP_READS = re.compile(r"-?[0-9]{1,40}+(?:\.[0-9]{0,40}+)?+(?:[eE][+-]?[0-9]{1,3}+)?+")
-_SHORT_DECIMALS = re.compile(rf" (?:(?:{_GMP_READS.pattern}|-?\.[0-9]{{1,40}}+) )*+")
+_BARE_POINT = re.compile(r"-?\.[0-9]{1,40}+")  # and these, once they have a leading zero
+_SHORT_DECIMALS = re.compile(rf" (?:(?:{_GMP_READS.pattern}|{_BARE_POINT.pattern}) )*+")
 _LONG_EXPONENT = re.compile(r"[0-9.][eEdD][+-]?0*+([1-9][0-9]{3,5}+)(?![0-9])")
 _TEN = mpz(10)
 _HUGE, _MINUS_HUGE = mpq(10**30), mpq(-(10**30))
@@ -37,6 +38,9 @@ class Numerals(dict[str, Rational]):
     def __missing__(self, text: str) -> Rational:
         if _GMP_READS.fullmatch(text):
             self[text] = number = mpq(text)
+            return number
+        if _BARE_POINT.fullmatch(text):
+            self[text] = number = mpq(text.replace(".", "0."))
             return number
         self[text] = number = parse(text)
         if not self._has_counted_exponents and _LONG_EXPONENT.search(text):
@@ -68,7 +72,7 @@ class Numerals(dict[str, Rational]):
         """
         number = self.get(text)
         if number is None:
-            if text.lstrip("+-").lower() in INFINITY:
+            if text[-1:] > "9" and text.lstrip("+-").lower() in INFINITY:
                 if text.startswith("-") != (side < 0):
                     raise Fault(f"{'a lower' if side < 0 else 'an upper'} limit cannot be {text}")
                 return None

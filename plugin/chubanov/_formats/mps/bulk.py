@@ -16,6 +16,7 @@ from chubanov._formats.source import Source
 from chubanov_engine.numbers.rationals import Array, Indices, objects
 
 _PLAIN_ROWS = re.compile(r"(?: ++[ELGN] ++[!-~]++ *+\n)*+")
+_MARKER = re.compile(r"^ ++[!-)+-~][!-~]*+ ++'MARKER' ++'INT(ORG|END)' *+\n", re.MULTILINE)
 _BLOCK = 2**19  # characters at a time
 _WIDEST = 256  # characters in a field
 _MASKS = np.array([256**length - 1 for length in range(9)], dtype="<u8")
@@ -44,6 +45,8 @@ def plain_columns(source: Source, begin: int, end: int, rows: dict[str, int], nu
     names: dict[str, int] = {}
     parts = []
     for block in source.blocks(begin, end, _BLOCK):
+        if "'" in block and not (block := _MARKER.sub("", block)):
+            continue
         if not block.isascii() or (part := _entries(block, rows, numerals, names)) is None:
             return None
         parts.append(part)
@@ -52,6 +55,21 @@ def plain_columns(source: Source, begin: int, end: int, rows: dict[str, int], nu
     entries = Entries(names, *map(np.concatenate, zip(*parts, strict=True)))
     places = np.sort(entries.columns * len(rows) + entries.rows)
     return None if (places[1:] == places[:-1]).any() else entries
+
+
+def marked_columns(source: Source, begin: int, end: int) -> dict[str, int]:
+    """Of text that `plain_columns` has taken: the columns between integer markers, each with its first line there."""
+    marked: dict[str, int] = {}
+    if source.text.find("'MARKER'", begin, end) >= 0:
+        line, is_inside = source.line_at(begin), False
+        for place, piece in enumerate(_MARKER.split(source.text[begin:end])):
+            if place % 2:
+                line, is_inside = line + 1, piece == "ORG"
+                continue
+            for number, text in enumerate(piece.splitlines() if is_inside else (), line):
+                marked.setdefault(text.split(None, 1)[0], number)
+            line += piece.count("\n")
+    return marked
 
 
 def _entries(

@@ -19,13 +19,11 @@ class RowLimits(SetReader):
         self._constant_line = 0
 
     def read_right_sides(self) -> None:
+        kinds, numerals, scanner, sides = self._matrix.kinds, self._numerals, self._scanner, self._right_sides
         for name, row, value in self._pairs():
-            kind = self._matrix.kinds[row]
-            if kind in "LG":
-                number = self._numerals.limit(value, 1 if kind == "L" else -1, self._scanner.line)
-            else:
-                number = self._numerals[value]
-            if self._right_sides.setdefault(row, number) != number:
+            kind = kinds[row]
+            number = numerals.limit(value, 1 if kind == "L" else -1, scanner.line) if kind in "LG" else numerals[value]
+            if sides.setdefault(row, number) is not number and sides[row] != number:
                 raise Fault(f"row {quoted(name)} has a second, different right-hand side")
             if kind == "N":
                 self._constant_line = self._scanner.line
@@ -45,8 +43,12 @@ class RowLimits(SetReader):
 
     def _pairs(self) -> Iterator[tuple[str, int, str]]:
         """The row name, row and number of each entry in the first set of RHS or RANGES."""
-        current, first = "", None
+        current, first, rows = "", None, self._matrix.rows
         for fields in self._scanner.records():
+            if len(fields) == 5 and fields[0] == first == current and fields[1] in rows and fields[3] in rows:
+                yield fields[1], rows[fields[1]], fields[2]  # the usual line, with nothing to decide
+                yield fields[3], rows[fields[3]], fields[4]
+                continue
             fields = self._matrix.without_remark(fields)
             if not 2 <= len(fields) <= 5:
                 raise unexpected("a set name and one or two pairs of row name and number", fields)

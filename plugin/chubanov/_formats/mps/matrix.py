@@ -4,7 +4,7 @@ from itertools import chain, count
 
 import numpy as np
 
-from chubanov._formats.mps.bulk import Entries, plain_columns, plain_rows
+from chubanov._formats.mps.bulk import Entries, marked_columns, plain_columns, plain_rows
 from chubanov._formats.mps.scanner import Scanner, unexpected
 from chubanov._formats.numerals import Fault, Numerals
 from chubanov._formats.source import Source, quoted
@@ -67,7 +67,7 @@ class Matrix:
         if self.entries.names:
             raise Fault("the file has a second COLUMNS section")
         if (span := self._scanner.span()) and (plain := plain_columns(self._source, *span, self.rows, self._numerals)):
-            self.entries = plain
+            self.entries, self.marked = plain, marked_columns(self._source, *span)
             self._scanner.skip(*span)
             self._scanner.expect_no_records("a section such as RHS")
             return
