@@ -74,6 +74,7 @@ def test_the_examples_of_the_format():
     "text",
     [
         GOOD,
+        "\ufeff" + GOOD,
         GOOD.replace("\n", "\r\n").rstrip(),
         GOOD.replace(" { ", "\n\t{ ").replace("\nleft", "\n\n  %a remark { lin\nleft"),
         GOOD.replace("} 9\n", "} 9 global\n").replace("-1\n", "-1 global").replace("all G", "global G"),

@@ -2,7 +2,6 @@
 
 import gzip
 import os
-import shutil
 import subprocess
 import sys
 from fractions import Fraction
@@ -17,23 +16,7 @@ from chubanov_engine.numbers.proof_steps import Implied, Incumbent, Leaf, Propag
 from proof.prover import Prover, answer_of, claims, exact, indices, multipliers
 from support import CASES, case_problem
 
-needs_viprchk = pytest.mark.skipif(not shutil.which("viprchk"), reason="the reference checker is not on the PATH")
 HALVES = Problem(objective={"x": 1}, variables={"x": Variable(Fraction(1, 2), None, True)})
-
-
-@pytest.fixture(params=["ours", pytest.param("viprchk", marks=needs_viprchk)])
-def assert_accepted(request, tmp_path):
-    def assert_accepted(problem, solution, **options):
-        solution.save_proof(tmp_path / "p.vipr")
-        if request.param == "ours":
-            solution.save(tmp_path / "s.json")
-            chubanov.verify(problem, Solution.load(tmp_path / "s.json"), proof=tmp_path / "p.vipr", **options)
-        else:
-            ran = subprocess.run(["viprchk", tmp_path / "p.vipr"], capture_output=True, text=True)
-            assert (ran.returncode, "Successfully verified" in ran.stdout) == (0, True), ran.stdout + ran.stderr
-        return (tmp_path / "p.vipr").read_text()
-
-    return assert_accepted
 
 
 def test_linear_programs(assert_accepted):

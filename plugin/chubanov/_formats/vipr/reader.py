@@ -44,7 +44,7 @@ class _Reader:
 
     def statement(self) -> Statement:
         words = self._words
-        if (opening := words.one().removeprefix(b"\xef\xbb\xbf")) != b"VER":
+        if (opening := words.one()) != b"VER":
             raise Fault(
                 f"this is not a VIPR certificate, which opens with VER, not {shown(opening)}; "
                 "a model is verified together with its solution or its proof"

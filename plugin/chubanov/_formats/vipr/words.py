@@ -1,5 +1,6 @@
 """A file of any length as a stream of words. No word, and no stretch without one, may be longer than a limit."""
 
+import codecs
 import io
 import re
 from collections.abc import Iterator
@@ -105,6 +106,8 @@ def open_words(path: str, most_held: int) -> Iterator[Words]:
                 stream = io.BufferedReader(files.enter_context(library.open(stream)), _PIECE)
         words = Words(stream, most_held)
         try:
+            if stream.peek().startswith(codecs.BOM_UTF8):
+                stream.read(len(codecs.BOM_UTF8))
             yield words
         except EOFError:
             raise FormatError(f"{path}: the compressed file is cut short") from None
