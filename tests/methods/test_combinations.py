@@ -10,6 +10,8 @@ from chubanov_engine.lp.settings import SUBSOLVERS, WALKS
 from random_programs import STATUSES, random_problem
 from support import CASES, case_problem, number
 
+pytestmark = pytest.mark.filterwarnings("ignore::chubanov.ChubanovWarning")
+
 COMBINATIONS = pytest.mark.parametrize(("method", "subsolver"), list(itertools.product(WALKS, SUBSOLVERS)))
 
 

@@ -1,57 +1,62 @@
-"""A program seen from one of its vertices through a magnifying glass, so that what is wrong there has a size near 1."""
+"""A program seen from a basic solution through a magnifying glass, so that what is wrong there has a size near 1.
 
-from dataclasses import dataclass
+The variables become moves away from the basic solution, and its reduced costs become the costs. Both are worked out
+exactly and scaled by powers of two before they are rounded, so data of any magnitude can be walked in float64.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from chubanov_engine.basis.solution import BasicSolution
 from chubanov_engine.numbers.arithmetic import Arithmetic
-from chubanov_engine.numbers.program import Bounds
 from chubanov_engine.numbers.rationals import Array, Indices, Vector, exponent
+from chubanov_engine.numbers.rounded import RoundedProgram
+
+_HEADROOM = 12  # doublings by which the worst violation may stand above 1, if that makes the typical one plainer
+_NONE = np.zeros(0, dtype=np.intp)
 
 
-@dataclass(frozen=True, eq=False)
-class Magnified:
-    """Bounds on each variable's move away from a basic solution, and its reduced costs, in balanced units."""
-
-    bounds: Bounds
-    reduced_costs: Array
-    power: int  # a move of 1 is 2^power of those units
+class Magnified(NamedTuple):
+    program: RoundedProgram
+    powers: Indices  # a move of 1 is 2^power in the original
 
 
-def magnify(solution: BasicSolution, arithmetic: Arithmetic) -> Magnified:
-    bounds, units = solution.program.bounds, solution.program.units
-    everything = np.arange(len(units))
-    down, up = solution.distances(bounds.lower, everything), solution.distances(bounds.upper, everything)
-    primal, dual = violation_sizes(solution)
-    if primal is None:
-        primal = _typical(
-            np.concatenate([_sizes(down, -units, bounds.has_lower), _sizes(up, -units, bounds.has_upper)])
-        )
-    if dual is None:
-        dual = _typical(_sizes(solution.reduced_costs, units, solution.movable))
-    zero = arithmetic.number(0)
-    return Magnified(
-        Bounds(
-            np.where(bounds.has_lower, arithmetic.scaled(down, -units - primal), zero),
-            np.where(bounds.has_upper, arithmetic.scaled(up, -units - primal), zero),
-            bounds.has_lower,
-            bounds.has_upper,
-        ),
-        arithmetic.scaled(solution.reduced_costs, units - dual),
-        primal,
+def magnify(solution: BasicSolution, arithmetic: Arithmetic, *, closely: bool) -> Magnified:
+    """`closely` looks at what is wrong. Otherwise the optimum may be far, and typical numbers come near 1."""
+    program = solution.program
+    bounds, units, matrix = program.bounds, program.units, program.matrix
+    floors, ceilings = np.flatnonzero(bounds.has_lower), np.flatnonzero(bounds.has_upper)
+    down, up = solution.distances(bounds.lower, floors), solution.distances(bounds.upper, ceilings)
+    primal, dual = _violation_sizes(solution) if closely else (_NONE, _NONE)
+    if len(primal):
+        powers = units + _focus(primal)
+    else:
+        powers = units + _median(np.concatenate([_sizes(down, -units[floors]), _sizes(up, -units[ceilings])]))
+    if len(dual):
+        cost_powers = units - _focus(dual)
+    else:
+        cost_powers = units - _median(_sizes(solution.reduced_costs, units, solution.movable))
+    lower, upper = arithmetic.full(program.size) - np.inf, arithmetic.full(program.size) + np.inf
+    lower[floors], upper[ceilings] = arithmetic.scaled(down, -powers[floors]), arithmetic.scaled(up, -powers[ceilings])
+    cost = np.where(bounds.fixed, arithmetic.number(0), arithmetic.scaled(solution.reduced_costs, cost_powers))
+    rounded = RoundedProgram(
+        matrix.shape, matrix.rows, matrix.columns, program.balanced_entries(arithmetic), cost, lower, upper, arithmetic
     )
+    return Magnified(rounded, powers)
 
 
-def violation_sizes(solution: BasicSolution) -> tuple[int | None, int | None]:
-    """The binary logarithms of the worst primal and dual infeasibility, in balanced units; `None` for none."""
+def worst_violation(solution: BasicSolution) -> int:
+    """The binary logarithm of the worst primal or dual infeasibility, in balanced units."""
+    return int(np.concatenate(_violation_sizes(solution)).max())
+
+
+def _violation_sizes(solution: BasicSolution) -> tuple[Indices, Indices]:
     bounds, units = solution.program.bounds, solution.program.units
-    primal = [
-        *_sizes(solution.distances(bounds.lower, solution.below), -units[solution.below]).tolist(),
-        *_sizes(solution.distances(bounds.upper, solution.above), -units[solution.above]).tolist(),
-    ]
-    dual = _sizes(solution.reduced_costs.part(solution.dual_infeasible), units[solution.dual_infeasible]).tolist()
-    return max(primal, default=None), max(dual, default=None)
+    below = _sizes(solution.distances(bounds.lower, solution.below), -units[solution.below])
+    above = _sizes(solution.distances(bounds.upper, solution.above), -units[solution.above])
+    wrong = solution.dual_infeasible
+    return np.concatenate([below, above]), _sizes(solution.reduced_costs.part(wrong), units[wrong])
 
 
 def _sizes(vector: Vector, powers: Indices, wanted: Array | bool = True) -> Indices:
@@ -60,5 +65,9 @@ def _sizes(vector: Vector, powers: Indices, wanted: Array | bool = True) -> Indi
     return sizes - exponent(vector.denominator) + powers[where]
 
 
-def _typical(sizes: Indices) -> int:
-    return int(np.median(sizes)) if len(sizes) else 0
+def _median(sizes: Indices) -> int:
+    return int(np.sort(sizes)[len(sizes) // 2]) if len(sizes) else 0
+
+
+def _focus(violations: Indices) -> int:
+    return max(_median(violations), int(violations.max()) - _HEADROOM)

@@ -38,8 +38,8 @@ class BasicSolution:
     def solve(self, outside: Array) -> Vector:
         """All the variables, given the nonbasic ones; `outside` is zero on the basic ones."""
         matrix, count = self.program.matrix, self.program.column_count
-        given = matrix.times(outside[:count])
-        solved = self.factors.solve(outside[count + self._tight] - given[self._tight])
+        given = matrix.times(_times(outside[:count], -1), self.basis[count:] != BASIC)
+        solved = self.factors.solve(_plus(outside[count + self._tight], given[self._tight]))
         values = _times(outside, solved.denominator)
         values[self._columns] = solved.entries
         loose = self.basis[count:] == BASIC
@@ -50,13 +50,15 @@ class BasicSolution:
         """The reduced costs of all the variables, under a cost for each. A row's is its dual."""
         transposed, count = self.program.matrix.transposed(), self.program.column_count
         loose = self.basis[count:] == BASIC
-        duals = np.where(loose, -costs[count:], ZERO)
-        solved = self.factors.solve_transposed((costs[:count] - transposed.times(duals))[self._columns])
-        duals, reduced_costs = _times(duals, solved.denominator), _times(costs, solved.denominator)
-        duals[self._tight] = solved.entries
-        reduced_costs[:count] -= transposed.times(duals, self.basis[:count] != BASIC)
-        reduced_costs[count:] += duals
-        reduced_costs[self._columns] = ZERO
+        given = np.where(loose, costs[count:], ZERO)  # the duals of the basic rows, negated
+        solved = self.factors.solve_transposed(_plus(costs[:count], transposed.times(given))[self._columns])
+        negated = _times(given, solved.denominator)
+        negated[self._tight] = -solved.entries
+        reduced_costs = np.concatenate([transposed.times(negated, self.basis[:count] != BASIC), zeros(len(loose))])
+        reduced_costs[count + self._tight] = solved.entries
+        costly, scale = np.flatnonzero(costs.astype(bool) & (self.basis != BASIC)), mpq(solved.denominator)
+        for variable, cost in zip(costly.tolist(), costs[costly].tolist(), strict=True):  # in place, as they are long
+            reduced_costs[variable] += cost * scale
         return Vector(reduced_costs, solved.denominator)
 
     @cached_property
@@ -93,7 +95,7 @@ class BasicSolution:
         """The nonbasic variables that could move in a direction that improves the objective."""
         reduced_costs = self.reduced_costs.entries
         where = np.flatnonzero(self.movable & reduced_costs.astype(bool))
-        return np.compress(self.basis[where] != np.where(reduced_costs[where] > 0, AT_LOWER, AT_UPPER), where)
+        return np.compress(self.basis[where] != np.where(reduced_costs[where] > ZERO, AT_LOWER, AT_UPPER), where)
 
     @cached_property
     def movable(self) -> Mask:
@@ -116,6 +118,13 @@ class BasicSolution:
         """bound - value, for some variables."""
         scale = self.values.denominator
         return Vector(_times(bounds[where], scale) - self.values.entries[where], scale)
+
+
+def _plus(numbers: Array, few: Array) -> Array:
+    """A sum in which most of the second terms are zero."""
+    total, nonzero = numbers.copy(), np.flatnonzero(few)
+    total[nonzero] += few[nonzero]
+    return total
 
 
 def _times(numbers: Array, factor: int) -> Array:

@@ -1,1 +1,1 @@
-"""From a small dense program to the one normalized program that the walk runs on, and back to a basis."""
+"""From a program to the papers' normalized primal-dual program, whose optimum is an optimal pair of the first."""

@@ -1,64 +1,112 @@
-"""The primal, its dual and "no gap" as one system of inequalities, whose solutions are the optimal pairs (x, y).
+"""The primal, its dual and "no gap" as one sparse system of inequalities, whose solutions are the optimal pairs.
 
-    x >= 0,   y >= 0,   G x + s >= 0,   d - G'y >= 0,   -d . x - s . y >= 0
+Its coordinates z are the columns x, the duals y, and a multiplier w for the upper bound of each variable that has two.
+The variables are v = (x, A x), and their reduced costs d = cost + (-y A, y). With each variable's `anchor` its lower
+bound, or else its upper one:
 
-The papers also ask for the opposite of the last inequality, which weak duality implies.
+    lower <= v <= upper
+    w >= 0,   d + w >= 0 unless v is fixed or has only an upper bound,   d <= 0 where v has no lower bound
+    d . (v - anchor) + w . (upper - lower) <= 0
+
+The last is linear, because d . v = cost . v. The papers also ask for its opposite, which weak duality implies.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from chubanov_engine.fold.canonical import Canonical
-from chubanov_engine.numbers.rationals import Array
+from chubanov_engine.numbers.rationals import Array, Indices, Mask
+from chubanov_engine.numbers.rounded import RoundedProgram
 
-_GAP_DISCOUNT = 64  # with the gap counting for less in the error, the walk takes an eighth fewer slides on Netlib
+_GAP_DISCOUNT = 64  # with the gap counting for less in the error, the walk takes fewer slides on Netlib
+
+
+class _Rows(NamedTuple):
+    rows: Indices
+    columns: Indices
+    entries: Array
+    bounds: Array
+
+    def chosen(self, wanted: Mask, sign: int) -> "_Rows":
+        kept = wanted[self.rows]
+        rows = (np.cumsum(wanted) - 1)[self.rows[kept]]
+        return _Rows(rows, self.columns[kept], sign * self.entries[kept], sign * self.bounds[wanted])
 
 
 class Fold:
-    """`rows` z >= `bounds`, for z = (x, y) in units that leave no column of the system much longer than 1."""
+    """G z >= `bounds`, with entry k of G at (`rows[k]`, `columns[k]`), in units that give its rows lengths near 1."""
 
-    def __init__(self, program: Canonical) -> None:
-        arithmetic, matrix = program.arithmetic, program.matrix
-        height, width = matrix.shape
-        size = self._size = width + height
-        self._width = width
-        rows = arithmetic.full((2 * size + 1, size))
-        rows[size : size + height, :width] = matrix
-        rows[size + height : -1, width:] = -matrix.T
-        rows[-1] = -np.concatenate([program.costs, program.slacks])
-        self._units = np.minimum(_inverse_lengths(rows.T, program), arithmetic.number(1))
-        rows *= self._units
-        rows[np.arange(size), np.arange(size)] = arithmetic.number(1)
-        self._row_scales = _inverse_lengths(rows, program)
-        self._row_scales[:size] = arithmetic.number(1)
-        self._row_scales[-1] /= _GAP_DISCOUNT
-        self.rows = rows * self._row_scales[:, None]
-        self.bounds = -np.concatenate([arithmetic.full(size), program.slacks, program.costs, arithmetic.full(1)])
-        self.bounds *= self._row_scales
-        self._primal = np.ascontiguousarray(self.rows[size : size + height, :width])
-        self._dual = np.ascontiguousarray(self.rows[size + height : -1, width:])
+    def __init__(self, program: RoundedProgram) -> None:
+        self._program, self.arithmetic = program, program.arithmetic
+        self._boxed = np.flatnonzero(program.has_lower & program.has_upper & ~program.fixed)
+        self.dimension = program.size + len(self._boxed)
+        blocks = [*self._primal(), *self._dual(), self._no_gap()]
+        firsts = np.cumsum([0, *(len(block.bounds) for block in blocks)])
+        self.rows = np.concatenate([block.rows + first for block, first in zip(blocks, firsts, strict=False)])
+        self.columns, self.entries, self.bounds = (np.concatenate([block[k] for block in blocks]) for k in (1, 2, 3))
+        self._balance()
 
-    def times(self, z: Array) -> Array:
-        """`rows` z, from the two blocks that are not zero: a quarter of the work at most."""
-        x, y = z[: self._width], z[self._width :]
-        return np.concatenate([z, self._primal.dot(x), self._dual.dot(y), self.rows[-1:].dot(z)])
+    def pair(self, z: Array) -> tuple[Array, Array]:
+        """The values and the reduced costs of the program's variables."""
+        program, unscaled = self._program, z[: self.dimension] * self._units
+        x, y = unscaled[: program.column_count], unscaled[program.column_count : program.size]
+        return np.concatenate([x, program.times(x)]), program.cost + np.concatenate([-program.transposed_times(y), y])
 
-    def pair(self, point: Array) -> tuple[Array, Array]:
-        """x and y."""
-        unscaled = point * self._units
-        return unscaled[: self._width], unscaled[self._width :]
+    def squared_lengths(self) -> Array:
+        return self._squares(self.rows, len(self.bounds))
 
-    def rays(self, multipliers: Array) -> tuple[Array, Array]:
-        """From multipliers that prove the system empty: a ray x of the primal and a ray y of the dual.
+    def _primal(self) -> list[_Rows]:
+        program, count = self._program, self._program.column_count
+        own = np.arange(count)
+        rows, columns = np.concatenate([own, count + program.rows]), np.concatenate([own, program.columns])
+        entries = np.concatenate([self.arithmetic.full(count, 1), program.entries])
+        return [
+            _Rows(rows, columns, entries, program.lower).chosen(program.has_lower, 1),
+            _Rows(rows, columns, entries, program.upper).chosen(program.has_upper, -1),
+        ]
 
-        The weights on the dual's rows are the first, those on the primal's rows the second, and d . x + s . y < 0.
-        """
-        weights = (multipliers * self._row_scales)[self._size : -1]
-        height = self._size - self._width
-        return weights[height:], weights[:height]
+    def _dual(self) -> list[_Rows]:
+        program, count, boxed = self._program, self._program.column_count, self._boxed
+        own, seconds = np.arange(count, program.size), np.arange(program.size, self.dimension)
+        reduced_costs = _Rows(
+            np.concatenate([program.columns, own, boxed]),
+            np.concatenate([count + program.rows, own, seconds]),
+            np.concatenate([-program.entries, self.arithmetic.full(len(own) + len(boxed), 1)]),
+            -program.cost,
+        )
+        return [
+            reduced_costs.chosen(~program.fixed & (program.has_lower | program.free), 1),
+            reduced_costs.chosen(~program.has_lower, -1),
+            _Rows(
+                np.arange(len(boxed)), seconds, self.arithmetic.full(len(boxed), 1), self.arithmetic.full(len(boxed))
+            ),
+        ]
 
+    def _no_gap(self) -> _Rows:
+        program, count, zero = self._program, self._program.column_count, self.arithmetic.number(0)
+        anchor = np.where(program.has_lower, program.lower, np.where(program.has_upper, program.upper, zero))
+        gap = np.concatenate(
+            [
+                program.cost[:count] + program.transposed_times(program.cost[count:]),
+                program.times(anchor[:count]) - anchor[count:],
+                program.upper[self._boxed] - program.lower[self._boxed],
+            ]
+        )
+        used = np.flatnonzero(gap)
+        return _Rows(
+            np.zeros(len(used), dtype=np.intp), used, -gap[used], -self.arithmetic.full(1) - program.cost.dot(anchor)
+        )
 
-def _inverse_lengths(rows: Array, program: Canonical) -> Array:
-    """The powers of two that bring each row to a length near 1."""
-    arithmetic = program.arithmetic
-    squares = (rows * rows).sum(axis=1) + arithmetic.full(len(rows))
-    return arithmetic.powers(np.where(squares.astype(bool), -(arithmetic.exponents(squares) // 2), 0))
+    def _balance(self) -> None:
+        """No column is left much longer than 1, which the gap row alone could make it."""
+        arithmetic, one = self.arithmetic, self.arithmetic.number(1)
+        self._units = np.minimum(arithmetic.inverse_roots(self._squares(self.columns, self.dimension)), one)
+        self.entries = self.entries * self._units[self.columns]
+        scales = arithmetic.inverse_roots(self.squared_lengths())
+        scales[-1] /= _GAP_DISCOUNT
+        self.entries, self.bounds = self.entries * scales[self.rows], self.bounds * scales
+
+    def _squares(self, lines: Indices, count: int) -> Array:
+        sums = self.arithmetic.full(count)
+        np.add.at(sums, lines, self.entries * self.entries)
+        return sums

@@ -2,8 +2,7 @@
 
 from chubanov_engine.basis.solution import BasicSolution
 from chubanov_engine.basis.status import Basis
-from chubanov_engine.lp.auxiliary import Elastic, recession
-from chubanov_engine.lp.outcomes import CutOff, Infeasible, Optimal, Outcome, Unbounded
+from chubanov_engine.lp.outcomes import CutOff, Infeasible, Outcome
 from chubanov_engine.lp.search import Search
 from chubanov_engine.lp.settings import Settings
 from chubanov_engine.numbers.program import LinearProgram
@@ -18,28 +17,7 @@ def solve(program: LinearProgram, settings: Settings, run: Run, previous: Basis 
     if len(program.bounds.crossed):
         return Infeasible(Vector(zeros(program.row_count)))
     run.traced = program.column_count if program.column_count <= _MOST_TRACED_VARIABLES else 0
-    search = Search(program, settings, run)
-    solution = search.first_attempt(previous)
-    if solution.is_optimal:
-        return Optimal(solution.values, solution.reduced_costs, solution.basis)
-
-    # There seems to be no optimum. That is a suspicion, until a program that does have one confirms it.
-    if not solution.is_feasible:
-        run.note("feasible?", "minimising the violation of the bounds")
-        elastic = Elastic(solution)
-        least = search.optimum(elastic.program, elastic.basis)
-        if elastic.is_stretched(least):
-            return Infeasible(elastic.farkas(least), elastic.original_basis(least))
-        with run.stage("basis"):
-            solution = BasicSolution(program, elastic.original_basis(least), run)
-    run.note("bounded?", "seeking the steepest direction that meets no bound")
-    with run.unlocated():
-        ray = search.optimum(recession(program), solution.basis).values.part(slice(program.column_count))
-    if program.cost @ ray.entries < 0:
-        return Unbounded(solution.values, ray, solution.basis)
-    run.note("optimum", "the program is feasible and bounded after all")
-    solution = search.optimum(program, solution.basis)
-    return Optimal(solution.values, solution.reduced_costs, solution.basis)
+    return Search(program, settings, run).prove(previous)
 
 
 def solve_below(

@@ -14,20 +14,21 @@ from chubanov_engine.basis.status import AT_LOWER, BASIC, Basis
 from chubanov_engine.numbers.arithmetic import FLOAT64
 from chubanov_engine.start.guess import FloatProgram
 
-_FAR = 1e6  # a magnified bound further than this is dropped, and a reduced cost is capped at it
+_FAR = 10**6  # a magnified bound further than this is dropped, and a reduced cost is capped at it
 
 
 def magnified_program(solution: BasicSolution) -> tuple[FloatProgram, Basis]:
     """The program, and the basic solution's own basis in it."""
-    view, equations = magnify(solution, FLOAT64), solution.program.float_equations.tocoo()
-    bounds, nothing = view.bounds, np.zeros(solution.program.row_count)
+    view = magnify(solution, FLOAT64, closely=True).program.within(_FAR)
+    equations, nothing = view.equations.tocoo(), np.zeros(view.row_count)
+    kept = equations.data != 0
     program = FloatProgram(
-        equations.row.astype(np.intp),
-        equations.col.astype(np.intp),
-        equations.data,
-        np.clip(view.reduced_costs, -_FAR, _FAR),
-        np.concatenate([np.where(bounds.has_lower & (bounds.lower > -_FAR), bounds.lower, -np.inf), nothing]),
-        np.concatenate([np.where(bounds.has_upper & (bounds.upper < _FAR), bounds.upper, np.inf), nothing]),
+        equations.row[kept].astype(np.intp),
+        equations.col[kept].astype(np.intp),
+        equations.data[kept],
+        view.cost,
+        np.concatenate([view.lower, nothing]),
+        np.concatenate([view.upper, nothing]),
     )
     return program, np.concatenate([solution.basis, np.full(len(nothing), AT_LOWER, dtype=np.int8)])
 

@@ -1,31 +1,29 @@
-"""The search for an optimal basis: guess one, solve it exactly, and repair what it gets wrong until nothing is."""
+"""The search for a basis that proves something: guess one, solve it exactly, and repair what it gets wrong."""
 
-from enum import Enum, auto
 from typing import NamedTuple
 
 from chubanov_engine.basis.solution import BasicSolution
 from chubanov_engine.basis.status import Basis, slack_basis
-from chubanov_engine.lp.core.ladder import Ladder, Rung, is_better
-from chubanov_engine.lp.core.mend import CoreTooLarge, Mender, Oversized, Round
+from chubanov_engine.lp.elastic import Elastic
+from chubanov_engine.lp.forms import walk_from
+from chubanov_engine.lp.ladder import Ladder
+from chubanov_engine.lp.no_optimum import confirmed
+from chubanov_engine.lp.outcomes import Optimal, Outcome
 from chubanov_engine.lp.settings import Settings
 from chubanov_engine.lp.starter import Starter
 from chubanov_engine.numbers.program import LinearProgram
 from chubanov_engine.numbers.run import Run, counted
-from chubanov_engine.start.guess import Guess
+from chubanov_engine.walk.ending import AtOptimum, Ending, Stalled
+
+_MANY_FAULTS = 100  # from here on, iterative refinement by a start is cheaper than the walk
+_MOST_REFINEMENTS = 20
 
 
-class Came(Enum):
-    """How the search came to a basic solution."""
+class Unproved(NamedTuple):
+    """A basic solution that proves nothing yet."""
 
-    UNGUESSED = auto()  # nobody proposed it
-    PROPOSED = auto()  # by a start, by iterative refinement, or by a walk on the whole program
-    REPAIRED = auto()  # by a walk on a magnified core
-    NO_OPTIMUM = auto()  # it is the last before the suspicion that there is none
-
-
-class Reached(NamedTuple):
     solution: BasicSolution
-    came: Came
+    afresh: bool = False  # nobody has proposed it
 
 
 class Search:
@@ -33,60 +31,77 @@ class Search:
         self._program, self._settings, self._run = program, settings, run
         self._starter = Starter(settings.start, program.size, run)
 
-    def first_attempt(self, previous: Basis | None) -> BasicSolution:
-        """An optimal basic solution; or the last one reached, as soon as there seems to be no optimum."""
+    def prove(self, previous: Basis | None) -> Outcome:
+        reached = self._start(previous)
+        if not isinstance(reached, Unproved):
+            return reached
+        ladder = Ladder(reached.solution, self._settings, afresh=reached.afresh)
+        while isinstance(reached, Unproved):
+            reached = self._refine(reached, ladder)
+            if isinstance(reached, Unproved):
+                reached = self._walk(reached, ladder)
+        return reached
+
+    def _start(self, previous: Basis | None) -> Outcome | Unproved:
         program, starter = self._program, self._starter
         guess = starter.guess(program, None) if previous is None else starter.resume(program, previous)
-        return self._improve(program, guess, slack_basis(program) if previous is None else previous, certain=False)
+        basis = next(each for each in (guess.basis, previous, slack_basis(program)) if each is not None)
+        reached = self._judge(AtOptimum(basis))
+        if not isinstance(reached, Unproved):
+            return reached
+        if not guess.has_optimum and not reached.solution.is_feasible:
+            return self._least_violation(reached.solution)
+        return Unproved(reached.solution, afresh=guess.basis is None)
 
-    def optimum(self, program: LinearProgram, basis: Basis) -> BasicSolution:
-        """An optimal basic solution of a program that is known to have one."""
-        return self._improve(program, self._starter.guess(program, basis), basis, certain=True)
+    def _least_violation(self, solution: BasicSolution) -> Outcome | Unproved:
+        """The start sees no optimum, so ask it for a basis that is feasible, or shows that none is."""
+        self._run.note("feasible?", "minimising the violation of the bounds")
+        elastic = Elastic(solution)
+        guess = self._starter.guess(elastic.program, elastic.basis)
+        if guess.basis is None:
+            return Unproved(solution, afresh=solution.is_slack_basis)
+        return self._judge(elastic.still_violated(guess.basis))
 
-    def _improve(self, program: LinearProgram, guess: Guess, fallback: Basis, certain: bool) -> BasicSolution:
-        ladder = Ladder(program, self._settings.exact)
-        reached = self._begin(program, guess, fallback, certain)
-        while reached.came is not Came.NO_OPTIMUM and not reached.solution.is_optimal:
-            solution = ladder.next_solution(reached.solution, counts=reached.came is Came.REPAIRED)
-            repaired = self._repair(Reached(solution, reached.came), ladder.rung, certain)
-            reached = self._refine(solution, repaired, certain) if isinstance(repaired, Oversized) else repaired
-        return reached.solution
+    def _refine(self, reached: Unproved, ladder: Ladder) -> Outcome | Unproved:
+        """Iterative refinement, while much is wrong and it helps. If it does not, it is tried again after a walk."""
+        while (
+            not reached.afresh
+            and (reached.solution.faults >= _MANY_FAULTS or not ladder.is_at_foot)
+            and self._can_refine()
+        ):
+            guess = self._starter.refine(reached.solution)
+            if guess.basis is None:
+                break
+            refined = self._judge(AtOptimum(guess.basis))
+            if not isinstance(refined, Unproved):
+                return refined
+            if not ladder.is_progress(refined.solution):
+                break
+            reached = refined
+        return reached
 
-    def _begin(self, program: LinearProgram, guess: Guess, fallback: Basis, certain: bool) -> Reached:
-        self._starter.allow_refinement()
-        solution = self._solved(program, fallback if guess.basis is None else guess.basis)
-        if not certain and not guess.has_optimum:
-            return Reached(solution, Came.NO_OPTIMUM)
-        return Reached(solution, Came.UNGUESSED if guess.basis is None else Came.PROPOSED)
+    def _can_refine(self) -> bool:
+        return self._starter.can_refine and self._run.stats.sharpenings < _MOST_REFINEMENTS
 
-    def _repair(self, reached: Reached, rung: Rung, certain: bool) -> Reached | Oversized:
-        """Walk on the core, unless iterative refinement is to be had and is cheaper."""
-        solution, afresh = reached.solution, reached.came is Came.UNGUESSED
-        largest = rung.comfortable_core if self._starter.can_refine else rung.largest_core
-        with self._run.stage("core"), rung.arithmetic.context():
-            guess = Mender(solution, rung, Round(afresh, certain, largest), self._settings, self._run).mend()
-        if isinstance(guess, Oversized):
-            return guess
-        return self._adopt(guess, solution, Came.PROPOSED if afresh else Came.REPAIRED, certain)
+    def _walk(self, start: Unproved, ladder: Ladder) -> Outcome | Unproved:
+        hurried = ladder.is_trial or (ladder.is_at_foot and not start.afresh and self._can_refine())
+        ending = walk_from(start.solution, ladder.rung, self._settings, self._run, afresh=start.afresh, hurried=hurried)
+        if isinstance(ending, Stalled) and (ending.basis == start.solution.basis).all():
+            return Unproved(ladder.next_start(None), start.afresh)
+        reached = self._judge(ending)
+        return Unproved(ladder.next_start(reached.solution)) if isinstance(reached, Unproved) else reached
 
-    def _refine(self, solution: BasicSolution, core: Oversized, certain: bool) -> Reached:
-        if not self._starter.can_refine:
-            raise CoreTooLarge(*core)
-        refined = self._adopt(self._starter.refine(solution), solution, Came.PROPOSED, certain)
-        if is_better(refined.solution, solution):
-            return refined
-        self._starter.forbid_refinement()
-        return Reached(solution, refined.came)
+    def _judge(self, ending: Ending) -> Outcome | Unproved:
+        """Rationals decide what a proposal is worth."""
+        solution = self._solved(ending.basis)
+        if solution.is_optimal:
+            return Optimal(solution.values, solution.reduced_costs, solution.basis)
+        return confirmed(ending, solution, self._run) or Unproved(solution)
 
-    def _adopt(self, guess: Guess, last: BasicSolution, came: Came, certain: bool) -> Reached:
-        if not certain and not guess.has_optimum:
-            return Reached(last, Came.NO_OPTIMUM)
-        return Reached(last if guess.basis is None else self._solved(last.program, guess.basis), came)
-
-    def _solved(self, program: LinearProgram, basis: Basis) -> BasicSolution:
+    def _solved(self, basis: Basis) -> BasicSolution:
         run = self._run
         with run.stage("basis"):
-            solution = BasicSolution(program, basis, run)
+            solution = BasicSolution(self._program, basis, run)
             primal, dual = len(solution.below) + len(solution.above), len(solution.dual_infeasible)
         run.stats.rounds += 1
         how = "the slack basis" if solution.is_slack_basis else f"solved by {solution.factors.method}"

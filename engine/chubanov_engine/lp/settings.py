@@ -1,5 +1,6 @@
 """The choices that a caller makes for the engine, by name."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from chubanov_engine.subsolver.chubanov import chubanov
@@ -9,11 +10,15 @@ from chubanov_engine.subsolver.newton import newton
 from chubanov_engine.subsolver.recurrent_perceptron import recurrent_perceptron
 from chubanov_engine.subsolver.recurrent_simplex import recurrent_simplex
 from chubanov_engine.walk.edges import edges
-from chubanov_engine.walk.ending import Walk
 from chubanov_engine.walk.equidistant import equidistant
 from chubanov_engine.walk.slide_and_jump import slide_and_jump
+from chubanov_engine.walk.walk import Walk
 
-WALKS: dict[str, Walk] = {"slide-and-jump": slide_and_jump, "equidistant": equidistant, "edges": edges}
+WALKS: dict[str, Callable[[Walk, Subsolver], None]] = {
+    "slide-and-jump": slide_and_jump,
+    "equidistant": equidistant,
+    "edges": edges,
+}
 SUBSOLVERS: dict[str, Subsolver] = {
     "chubanov": chubanov,
     "recurrent-simplex": recurrent_simplex,
@@ -29,9 +34,5 @@ class Settings:
     exact: bool = False  # walk in rationals from the first step
     method: str = "slide-and-jump"
     subsolver: str = "chubanov"
-    jump: str = "short"
-    form: str = "auto"
-
-    @property
-    def walk(self) -> Walk:
-        return WALKS[self.method]
+    jump: str = "short"  # `full` releases every tight row
+    form: str = "auto"  # or `fold` or `primal`

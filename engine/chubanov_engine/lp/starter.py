@@ -13,14 +13,12 @@ from chubanov_engine.start.highs import highs_guess
 
 WALK_ALONE = 200  # rows plus columns up to which `auto` asks nobody: the walk then takes a tenth of a second or so
 
-_MOST_REFINEMENTS = 8
-
 GUESSERS: dict[str, Guesser] = {"highs": highs_guess, "barrier": barrier_guess}
 
 
 class Starter:
     def __init__(self, start: str, size: int, run: Run) -> None:
-        self._run, self._refinements_left = run, 0
+        self._run = run
         if start == "none" or (start == "auto" and size <= WALK_ALONE):
             self._names = []
         elif start == "barrier" or size <= WALK_ALONE:
@@ -30,13 +28,7 @@ class Starter:
 
     @property
     def can_refine(self) -> bool:
-        return bool(self._names and self._refinements_left)
-
-    def allow_refinement(self) -> None:
-        self._refinements_left = _MOST_REFINEMENTS
-
-    def forbid_refinement(self) -> None:
-        self._refinements_left = 0
+        return bool(self._names)
 
     def guess(self, program: LinearProgram, earlier: Basis | None) -> Guess:
         """The first guess that anyone can make. One who fails is not asked again."""
@@ -58,7 +50,6 @@ class Starter:
     def refine(self, solution: BasicSolution) -> Guess:
         """A guess from the program magnified around a basic solution, whose violations then exceed any tolerance."""
         run, name = self._run, self._names[0]
-        self._refinements_left -= 1
         run.note("refine", f"{name} gets the program magnified around this basis")
         run.stats.sharpenings += 1
         with run.stage("start"), run.unlocated():

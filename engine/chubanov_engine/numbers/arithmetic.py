@@ -59,12 +59,52 @@ class Arithmetic(ABC):
         """Nearby numbers that are cheap to work with: in `mpq`, multiples of 2^-bits. Others are short already."""
         return numbers
 
+    def coarse(self, numbers: Array) -> Array:
+        """Numbers of the same signs and about the same sizes that are cheap to work with: in `mpq`, powers of two."""
+        return numbers
+
     def first_to_zero(self, levels: Array, rates: Array, square: Number) -> int | None:
         """Which level reaches zero first, at the rates of unit rows along a direction of this squared length."""
         falling = np.flatnonzero(rates < 0)
         if self.bits:
             falling = falling[rates[falling] ** 2 > self.tolerance(0.7) ** 2 * square]
         return int(falling[np.argmax(levels[falling] / rates[falling])]) if len(falling) else None
+
+    def first_to_arrive(self, gaps: Array, rates: Array) -> int | None:
+        """Which gap closes first at these rates. Each has the sign of its rate, and may be infinite."""
+        moving = np.flatnonzero(rates.astype(bool) & (abs(gaps) < np.inf))
+        return int(moving[np.argmin(gaps[moving] / rates[moving])]) if len(moving) else None
+
+    def combine(self, weights: Array, rows: Array) -> Array:
+        """The weighted sum of the rows. Here and below, zeros cost nothing where each operation is a Python call."""
+        used = np.flatnonzero(weights)
+        return weights[used].dot(rows[used]) if len(used) else self.full(rows.shape[1])
+
+    def squares(self, rows: Array) -> Array:
+        """The squared length of each row."""
+        squares: Array = (rows * rows).sum(axis=1, initial=self.number(0))
+        return squares
+
+    def inverse_roots(self, squares: Array) -> Array:
+        """To within a factor of 2; 1 for zero."""
+        return self.powers(np.where(squares.astype(bool), -(self.exponents(squares) // 2), 0))
+
+    def subtract_outer(self, table: Array, column: Array, row: Array) -> None:
+        """In place."""
+        rows, columns = np.flatnonzero(column), np.flatnonzero(row)
+        table[np.ix_(rows, columns)] -= np.multiply.outer(column[rows], row[columns])
+
+    def subtract_product(self, table: Array, left: Array, right: Array, tick: Callable[[], None]) -> None:
+        """In place."""
+        columns = np.flatnonzero(right.any(axis=0))
+        right = right[:, columns]
+        for row in np.flatnonzero(left.any(axis=1)).tolist():
+            tick()
+            table[row, columns] -= self.combine(left[row], right)
+
+    def denoised(self, rates: Array) -> Array:
+        """Rates among numbers near 1, with zeros where they can only be what rounding left."""
+        return np.where(abs(rates) > self.tolerance(0.8), rates, self.number(0)) if self.bits else rates
 
     def cancelled(self, result: Array, operands: Array) -> Array:
         """`result`, with zeros where it is only what rounding left of terms of the size of `operands`."""
@@ -102,6 +142,28 @@ class Float64(Arithmetic):
         first = int(pressures.argmin())
         return first if pressures[first] < 0 else None
 
+    def first_to_arrive(self, gaps: Array, rates: Array) -> int | None:
+        pressures = rates / gaps
+        first = int(pressures.argmax())
+        return first if pressures[first] > 0 else None
+
+    def combine(self, weights: Array, rows: Array) -> Array:
+        combination: Array = weights.dot(rows)
+        return combination
+
+    def squares(self, rows: Array) -> Array:
+        squares: Array = np.einsum("ij,ij->i", rows, rows)
+        return squares
+
+    def inverse_roots(self, squares: Array) -> Array:
+        return np.where(squares > 0, squares, 1.0) ** -0.5
+
+    def subtract_outer(self, table: Array, column: Array, row: Array) -> None:
+        table -= np.multiply.outer(column, row)
+
+    def subtract_product(self, table: Array, left: Array, right: Array, tick: Callable[[], None]) -> None:
+        table -= left @ right
+
     def exponents(self, numbers: Array) -> Indices:
         return np.frexp(numbers)[1].astype(np.intp)
 
@@ -130,6 +192,9 @@ class Mpfr(Arithmetic):
     def tolerance(self, share: float) -> Number:
         return mpfr(2) ** -int(self.bits * share)
 
+    def exponents(self, numbers: Array) -> Indices:
+        return _each(gmpy2.get_exp, numbers).astype(np.intp)
+
     def context(self) -> AbstractContextManager[object]:
         context: AbstractContextManager[object] = gmpy2.context(precision=self.bits)
         return context
@@ -151,6 +216,13 @@ class Exact(Arithmetic):
 
     def shorten(self, numbers: Array, bits: int) -> Array:
         return _each(lambda number: mpq((number.numerator << bits) // number.denominator, 1 << bits), numbers)
+
+    def coarse(self, numbers: Array) -> Array:
+        return _each(lambda number: gmpy2.sign(number) * power_of_two(exponent(number)), numbers)
+
+    def squares(self, rows: Array) -> Array:
+        """Roughly: they serve only as scales, and each exact sum would cost a long gcd."""
+        return super().squares(self.coarse(rows))
 
     def cancelled(self, result: Array, operands: Array) -> Array:
         return result

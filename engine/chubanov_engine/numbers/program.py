@@ -8,16 +8,13 @@ A row is a variable like any other, its activity. The n columns come first, so r
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from chubanov_engine.numbers.rationals import ZERO, Array, Floats, Indices, Mask, Rational, objects, to_floats
-from chubanov_engine.numbers.scaling import balanced_units
+from chubanov_engine.numbers.arithmetic import FLOAT64, Arithmetic
+from chubanov_engine.numbers.rationals import ZERO, Array, Floats, Indices, Mask, Rational, Vector, objects, to_floats
+from chubanov_engine.numbers.scaling import robust_units
 from chubanov_engine.numbers.sparse import SparseMatrix
-
-if TYPE_CHECKING:
-    from scipy.sparse import csc_array
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,17 +86,16 @@ class LinearProgram:
     @cached_property
     def units(self) -> Indices:
         """Floating-point work measures variable k in units of 2^units[k]."""
-        return balanced_units(self.matrix.shape, self.matrix.rows, self.matrix.columns, self.matrix.logarithms())
+        return robust_units(self.matrix.shape, self.matrix.rows, self.matrix.columns, self.matrix.logarithms())
 
-    @cached_property
-    def float_equations(self) -> "csc_array[np.float64]":
-        """(A, -I) in those units and in doubles: its product with (x, r) is zero."""
-        from scipy.sparse import csc_array, eye_array, hstack
-
+    def balanced_entries(self, arithmetic: Arithmetic) -> Array:
+        """The matrix's entries in those units."""
         matrix, units = self.matrix, self.units
-        entries = np.ldexp(matrix.float_values, units[matrix.columns] - units[self.column_count + matrix.rows])
-        scaled = csc_array((entries, (matrix.rows, matrix.columns)), shape=matrix.shape)
-        return csc_array(hstack([scaled, -eye_array(self.row_count)], format="csc"))
+        powers = units[matrix.columns] - units[self.column_count + matrix.rows]
+        if arithmetic is FLOAT64 and matrix.fits_doubles:
+            entries: Array = np.ldexp(matrix.float_values, powers)
+            return entries
+        return arithmetic.scaled(Vector(matrix.values), powers)
 
     @cached_property
     def float_cost(self) -> Floats:

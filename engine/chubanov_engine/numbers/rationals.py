@@ -34,7 +34,7 @@ def zeros(shape: int | tuple[int, ...]) -> Array:
 def to_floats(numbers: Array) -> Floats:
     """The nearest doubles, with magnitudes capped at 2^1000."""
     # The conversion is slow, and readers give equal numbers one object, so each object is converted once.
-    identities = np.fromiter(map(id, numbers.tolist()), dtype=np.uintp, count=len(numbers))
+    identities = np.frombuffer(numbers.tobytes(), dtype=np.uintp)  # an object array holds addresses
     distinct, copies = np.unique(identities, return_inverse=True)
     samples = np.empty(len(distinct), dtype=np.intp)
     samples[copies] = np.arange(len(numbers))
@@ -69,7 +69,7 @@ class Vector:
     @staticmethod
     def gather(entries: Array, denominator: Integer = 1) -> "Vector":
         """`entries / denominator`, with the entries' own denominators moved out unless they have little in common."""
-        distinct = {entry.denominator for entry in entries}
+        distinct = {entry.denominator for entry in entries.tolist() if entry}
         longest = max((each.bit_length() for each in distinct), default=0)
         if longest <= 64:
             return Vector(entries, denominator)

@@ -44,7 +44,7 @@ class Step(NamedTuple):
 
     kind: str  # slide, jump or barrier
     walk: int  # counted from 1; 0 for the barrier
-    error: float  # after the move: t for a walk, the relative residuals plus the gap for the barrier
+    error: float  # after the move: what is left to gain for a walk, the relative residuals plus the gap for the barrier
     point: tuple[float, ...] | None  # the values of the variables, if they are few and the move is among them
 
 
@@ -70,7 +70,6 @@ class Run:
     def __init__(self, time_limit: float | None = None, listener: Listener | None = None, trace: bool = False) -> None:
         self.trace: list[Step] | None = [] if trace else None
         self.traced = 0  # how many of the current program's first columns make up the trace's points
-        self.locate: Callable[[Any], tuple[float, ...] | None] = lambda point: None  # set by whoever starts a walk
         self.stats = Stats()
         self.listener = listener or Listener()
         self._stage = ""
@@ -93,11 +92,6 @@ class Run:
 
     def note(self, stage: str, text: str) -> None:
         self.listener.note(stage, text)
-
-    def record(self, kind: str, point: Any) -> None:
-        """Add a walk's move to the trace, if one is kept. `point` is of the normalized program, and ends with t."""
-        if self.trace is not None:
-            self.trace.append(Step(kind, self.stats.walks, float(point[-1]), self.locate(point)))
 
     def record_barrier(self, error: float, columns: Any) -> None:
         if self.trace is not None:

@@ -3,9 +3,11 @@
 With A the rows taken, A = L Q: the rows of Q are orthogonal but not of unit length, and L is unit lower triangular.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
-from chubanov_engine.numbers.arithmetic import Arithmetic
+from chubanov_engine.numbers.arithmetic import FLOAT64, Arithmetic
 from chubanov_engine.numbers.rationals import Array
 from chubanov_engine.numbers.run import Run
 
@@ -21,6 +23,7 @@ class Span:
         self._orthogonal = arithmetic.full((capacity, dimension))
         self._squares = arithmetic.full(capacity)
         self._triangle = arithmetic.full((capacity, capacity))
+        self._is_orthogonal = False  # whether L is known to be the identity
         self._least_square = arithmetic.tolerance(0.75) ** 2
 
     @staticmethod
@@ -32,6 +35,15 @@ class Span:
             if span.add(row):
                 taken.append(index)
         return span, taken
+
+    @staticmethod
+    def of_everything(dimension: int, arithmetic: Arithmetic) -> "Span":
+        """The span of the unit vectors."""
+        span = Span(dimension, dimension, arithmetic)
+        span.rank = dimension
+        span._squares[:] = span._orthogonal.flat[:: dimension + 1] = arithmetic.number(1)
+        span._is_orthogonal = True
+        return span
 
     @property
     def axes(self) -> Array:
@@ -79,7 +91,7 @@ class Span:
     def weights(self, rows: Array) -> Array:
         """W with W A = rows, for rows in the span."""
         weights: Array = (rows @ self.axes.T) / self._squares[: self.rank]
-        for k in range(self.rank - 2, -1, -1):
+        for k in () if self._is_orthogonal else range(self.rank - 2, -1, -1):
             weights[:, k] -= weights[:, k + 1 :].dot(self._triangle[k + 1 : self.rank, k])
         return weights
 
@@ -88,7 +100,7 @@ class Span:
         if not self.rank:
             return self._arithmetic.full(self.dimension)
         shares = np.copy(targets)
-        for k in range(1, self.rank):
+        for k in () if self._is_orthogonal else range(1, self.rank):
             shares[k] -= self._triangle[k, :k].dot(shares[:k])
         solution: Array = (shares / self._squares[: self.rank]) @ self.axes
         return solution
@@ -96,3 +108,14 @@ class Span:
     def _shares(self, vector: Array) -> Array:
         shares: Array = (self.axes @ vector) / self._squares[: self.rank]
         return shares
+
+
+def projection_on(rows: Array, arithmetic: Arithmetic, run: Run) -> Callable[[Array], Array]:
+    """The orthogonal projection on their span. LAPACK is quicker at it, where they are plainly independent."""
+    if len(rows) == 1 and (square := rows[0].dot(rows[0])):
+        return lambda vector: rows[0] * (rows[0].dot(vector) / square)
+    if arithmetic is FLOAT64 and 1 < len(rows) <= rows.shape[1] and np.isfinite(rows).all():
+        axes, triangle = np.linalg.qr(rows.T)
+        if (triangle.diagonal() ** 2 > arithmetic.tolerance(0.75) ** 2 * arithmetic.squares(rows)).all():
+            return lambda vector: axes.dot(vector.dot(axes))
+    return Span.of(rows, arithmetic, run)[0].onto

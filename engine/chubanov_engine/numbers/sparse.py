@@ -11,6 +11,8 @@ from chubanov_engine.numbers.rationals import Array, Floats, Indices, Mask, expo
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
 
+_TERMS_AT_ONCE = 1024  # each is as long as a vertex's denominator, so all of them could fill the memory
+
 
 @dataclass(frozen=True, eq=False)
 class SparseMatrix:
@@ -54,7 +56,9 @@ class SparseMatrix:
         needed = vector.astype(bool)[self.columns]
         live = np.flatnonzero(needed if wanted is None else needed & wanted[self.rows])
         product = zeros(self.shape[0])
-        np.add.at(product, self.rows[live], self.values[live] * vector[self.columns[live]])
+        for first in range(0, len(live), _TERMS_AT_ONCE):
+            some = live[first : first + _TERMS_AT_ONCE]
+            np.add.at(product, self.rows[some], self.values[some] * vector[self.columns[some]])
         return product
 
     def block(self, rows: Indices, columns: Indices) -> "SparseMatrix":

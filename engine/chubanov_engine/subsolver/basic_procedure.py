@@ -34,18 +34,19 @@ class Cut:
 
 
 def basic_procedure(
-    project: Callable[[Array], Array], size: int, arithmetic: Arithmetic, run: Run
+    project: Callable[[Array], Array], size: int, arithmetic: Arithmetic, run: Run, most_steps: float
 ) -> Positive | Cut | None:
     """A positive vector of L, or a cut that halves some coordinate; `None` if rounding defeats the step bound."""
-    centre = arithmetic.full(size, 1) / size
+    centre, noise = arithmetic.full(size, 1) / size, arithmetic.tolerance(0.85)
+    projection = project(centre)
+    if projection.min() > noise / size:
+        return Positive(projection)
     counts = arithmetic.array(np.arange(1, size + 1))
-    noise = arithmetic.tolerance(0.85)
 
     def response(projection: Array, smoothing: Number) -> Array:
         return arithmetic.shorten(_onto_simplex(centre - projection / smoothing, counts), _ITERATE_BITS)
 
     u, smoothing = centre, arithmetic.number(2)
-    projection = project(u)
     z = reply = response(projection, smoothing)
     for step in count():
         run.tick()
@@ -53,7 +54,7 @@ def basic_procedure(
             return Positive(projection)
         if cut := _cut(z - project(z), noise * z.max(), arithmetic):
             return cut
-        if arithmetic.bits and step > 100 + 16 * size**1.5:
+        if step > most_steps or (arithmetic.bits and step > 100 + 16 * size**1.5):
             break
         share = arithmetic.number(2) / (step + 3)
         u = arithmetic.shorten((1 - share) * (u + share * z) + share * share * reply, _ITERATE_BITS)

@@ -8,7 +8,7 @@ import numpy as np
 from chubanov_engine.numbers.arithmetic import Arithmetic
 from chubanov_engine.numbers.rationals import Array, Indices, Mask
 from chubanov_engine.numbers.run import Run
-from chubanov_engine.numbers.span import Span
+from chubanov_engine.numbers.span import projection_on
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +29,8 @@ class Subspace:
     def projector(self, stretch: Indices, run: Run) -> Callable[[Array], Array]:
         """The orthogonal projection on this subspace after coordinate i is multiplied by 2^stretch[i]."""
         rows = self.rows * self.arithmetic.powers(stretch if self.spanned else -stretch)
-        span, _ = Span.of(rows, self.arithmetic, run)
-        return span.onto if self.spanned else lambda vector: vector - span.onto(vector)
+        onto = projection_on(rows, self.arithmetic, run)
+        return onto if self.spanned else lambda vector: vector - onto(vector)
 
     def restricted(self, kept: Mask, run: Run) -> "Subspace":
         """The vectors of this subspace that are zero outside `kept`, without those coordinates."""

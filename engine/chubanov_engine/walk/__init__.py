@@ -1,1 +1,1 @@
-"""Walks: each minimises the error t of a normalized program."""
+"""Walks: each takes a `RoundedProgram` from any basis to an `Ending`."""

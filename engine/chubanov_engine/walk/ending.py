@@ -1,24 +1,41 @@
-"""How a walk ends."""
+"""How a walk ends. In floating point, each verdict is only a proposal."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from chubanov_engine.fold.normalize import Normalized
-from chubanov_engine.numbers.rationals import Array
-from chubanov_engine.numbers.run import Run
-from chubanov_engine.subsolver.cone import Subsolver
+from chubanov_engine.basis.status import Basis
+from chubanov_engine.numbers.rationals import Indices
 
 
 @dataclass(frozen=True, eq=False)
-class Ending:
-    """The last point. With `multipliers`, one for each row, they prove that its error t > 0 is the least.
-
-    Without them t = 0, or in floating point as near to it as the walk could get.
-    """
-
-    point: Array
-    multipliers: Array | None = None
+class AtOptimum:
+    basis: Basis
 
 
-Walk: TypeAlias = Callable[[Normalized, Subsolver, Run], Ending]
+@dataclass(frozen=True, eq=False)
+class StillViolated:
+    """No move lessens the violation of these basic variables' bounds."""
+
+    basis: Basis
+    below: Indices
+    above: Indices
+
+
+@dataclass(frozen=True, eq=False)
+class OnRay:
+    """`basis` is feasible, and at `ray_basis` a nonbasic variable can rise, or else fall, and descend for ever."""
+
+    basis: Basis
+    ray_basis: Basis
+    variable: int
+    rises: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Stalled:
+    """The digits have run out."""
+
+    basis: Basis
+
+
+Ending: TypeAlias = AtOptimum | StillViolated | OnRay | Stalled

@@ -1,143 +1,113 @@
-"""A feasible point of a normalized program, and the moves that the walks make with it."""
+"""A vertex of a program, which may lie beyond some bounds.
 
-from collections import deque
+Each bound of each variable is a row of the papers' A z >= b. The nonbasic variables are the tight rows D that define
+the vertex, and their reduced costs are the multipliers y of c = y A_D.
+
+A basic variable that is beyond a bound sees that bound from the other side, and pays for its distance from it. Once it
+has come to the bound, it stays within it. So a walk can begin at any basis.
+"""
 
 import numpy as np
 
-from chubanov_engine.fold.normalize import Normalized
+from chubanov_engine.basis.status import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, Basis
 from chubanov_engine.numbers.arithmetic import Number
-from chubanov_engine.numbers.rationals import Array
+from chubanov_engine.numbers.rationals import Array, Indices, Mask
+from chubanov_engine.numbers.rounded import RoundedProgram
 from chubanov_engine.numbers.run import Run
-from chubanov_engine.numbers.span import Span
-from chubanov_engine.subsolver.cone import Blocked, Cone
-from chubanov_engine.walk.ending import Ending
-
-_PATIENCE = 60  # vertices in which the error must halve, or a floating-point walk has stalled
-_JUMP_PERCENT = 99  # of the way to the next row; 90 takes a tenth more jumps on Netlib, and 50 a fifth more
+from chubanov_engine.walk.face import Face, Room
+from chubanov_engine.walk.tableau.choice import tableau_of
+from chubanov_engine.walk.tolerances import Tolerances
 
 
 class Position:
-    """A point, its distance from every row, and the span of the rows that it keeps tight."""
+    """Raises `Singular`, here or in `move_to`, if rounding has ruined the basis."""
 
-    point: Array
-    slacks: Array
-    span: Span
-    held: list[int]  # the rows that the span was built from, in order
-    _tight: list[int]  # at a vertex: those, and then the other rows that it touches
+    def __init__(self, program: RoundedProgram, basis: Basis, run: Run) -> None:
+        self.program, self._run, zero = program, run, program.arithmetic.number(0)
+        self._tolerances = Tolerances.of(program.arithmetic)
+        self.tableau = tableau_of(program, basis == BASIC, ~program.fixed, run)
+        resting = np.where(program.has_lower, AT_LOWER, np.where(program.has_upper, AT_UPPER, AT_ZERO))
+        self.basis: Basis = np.where((basis == AT_UPPER) & program.has_upper, AT_UPPER, resting).astype(np.int8)
+        self.basis[self.tableau.basic] = BASIC
+        self.values: Array = np.where(
+            self.basis == AT_LOWER, program.lower, np.where(self.basis == AT_UPPER, program.upper, zero)
+        )
+        self.values[self.tableau.basic] = self.tableau.basic_values(self.values)
+        self.below, self.above = violations(program, self.values)
+        self.is_feasible = not (self.below.any() or self.above.any())
 
-    def __init__(self, program: Normalized, point: Array, run: Run) -> None:
-        self.program, self.arithmetic, self.run = program, program.arithmetic, run
-        self._errors: deque[Number] = deque(maxlen=_PATIENCE)
-        self._release(point)
+    def cost(self, weight: Number) -> Array:
+        """The program's own; or while bounds are violated, that violation plus this much of it."""
+        if self.is_feasible:
+            return self.program.cost
+        cost: Array = weight * self.program.cost
+        cost[self.below] -= 1
+        cost[self.above] += 1
+        return cost
 
-    @property
-    def error(self) -> Number:
-        return self.point[-1]
+    def cost_unit(self, cost: Array) -> Number:
+        """1, unless the basic variables cost so much that rounding would pass for a reduced cost."""
+        one = self.program.arithmetic.number(1)
+        largest = abs(cost[self.tableau.basic]).max(initial=one)
+        return max(one, largest * self.program.arithmetic.tolerance(0.2)) if self.program.arithmetic.bits else one
 
-    def slide_to_vertex(self) -> None:
-        """Follow the projection of -c on the kernel of the tight rows, until it vanishes. Each slide adds a row."""
-        rows, arithmetic = self.program.rows, self.arithmetic
-        least_square = arithmetic.tolerance(0.8) ** 2
-        direction = self.span.off(self.program.descent)
-        clean_square = square = direction.dot(direction)
-        held = np.zeros(len(rows), dtype=bool)
-        held[self.held] = True
-        while square > least_square:
-            self.run.tick()
-            rates = self.program.times(direction)
-            rates[held] = 0
-            blocker, length = self.reach(rates, square)
-            if blocker is None:
-                break
-            self.point = self.point + length * direction
-            self.slacks = self.slacks + length * rates
-            if not self.span.add(rows[blocker]):
-                break
-            self.held.append(blocker)
-            held[blocker] = True
-            self.run.stats.slides += 1
-            self.run.record("slide", self.point)
-            direction = self.span.off_last(direction)
-            square = direction.dot(direction)
-            if arithmetic.bits and square * 1024 < clean_square:  # shed the rounding errors of the longer direction
-                direction = self.span.off(direction)
-                clean_square = square = direction @ direction
-        self._errors.append(self.error)
+    def face(self, released: Indices, reduced_costs: Array) -> Face:
+        return Face(self.tableau, released, reduced_costs, self._room, self._tolerances, self._run)
 
-    def reach(self, rates: Array, square: Number) -> tuple[int | None, Number]:
-        """The first row met along a direction with these rates and this squared length, and how far away it is."""
-        first = self.arithmetic.first_to_zero(self.slacks, rates, square)
-        if first is None or self.slacks[first] <= 0:
-            return first, self.arithmetic.number(0)
-        return first, self.slacks[first] / -rates[first]
+    def basis_at(self, face: Face) -> Basis:
+        program, basis, owners = self.program, self.basis.copy(), face.variables[face.owners]
+        values = self.values[owners] + face.moves[face.owners]
+        on_upper = abs(program.upper[owners] - values) < abs(values - program.lower[owners])
+        basis[face.variables] = BASIC
+        basis[owners] = np.where(on_upper, AT_UPPER, np.where(program.has_lower[owners], AT_LOWER, AT_ZERO))
+        return basis
 
-    @property
-    def finished(self) -> bool:
-        """Whether the error is zero; in floating point, whether it is lost in rounding or has stopped falling."""
-        if not self.arithmetic.bits:
-            return bool(self.error == 0)
-        stalled = len(self._errors) == _PATIENCE and not 2 * self.error < self._errors[0]
-        return stalled or not self.error > self.arithmetic.tolerance(0.85) * abs(self.point).max()
+    def values_at(self, face: Face) -> Array:
+        values = self.values.copy()
+        values[face.variables] += face.moves
+        return values
 
-    def exits(self) -> Cone:
-        """At a vertex, the question whether some v has A_D v > 0 and c . v < 0, for D the tight rows."""
-        touched = self.slacks <= self.arithmetic.tolerance(0.4) * self.error
-        touched[self.held] = False
-        dependent: list[int] = []
-        for row in np.flatnonzero(touched).tolist():
-            self.run.tick()
-            (self.held if self.span.add(self.program.rows[row]) else dependent).append(row)
-        self._tight = [*self.held, *dependent]
-        rows = np.vstack([self.program.rows[self._tight], self.program.descent])
-        return Cone(rows, self.span, list(range(len(self.held))), self.arithmetic)
+    def move_to(self, face: Face) -> None:
+        """Take over the vertex that was reached in a face."""
+        program, variables = self.program, face.variables
+        self.basis = self.basis_at(face)
+        self.values[variables] += face.moves
+        owners = variables[face.owners]
+        places = self.basis[owners]
+        self.values[owners] = np.where(
+            places == AT_LOWER,
+            program.lower[owners],
+            np.where(places == AT_UPPER, program.upper[owners], self.values[owners]),
+        )
+        if not self.is_feasible:
+            values, near = self.values[variables], self._tolerances.primal
+            outside = self.basis[variables] == BASIC
+            self.below[variables] &= outside & (values < program.lower[variables] - near)
+            self.above[variables] &= outside & (values > program.upper[variables] + near)
+            self.is_feasible = not (self.below.any() or self.above.any())
+        face.commit()
 
-    def jump(self, direction: Array, percent: int = _JUMP_PERCENT) -> None:
-        """Move most of the way to the next row along an answer to `exits`, which leaves no row tight."""
-        rates = self.program.times(direction)
-        rates[self._tight] = 0
-        _, length = self.reach(rates, direction @ direction)
-        self._release(self._shortened(self.point + direction * (length * percent / 100)))
-        self.run.stats.jumps += 1
-        self.run.record("jump", self.point)
+    def has_drifted(self) -> bool:
+        """Whether rounding has taken the values away from the equations."""
+        program, values, count = self.program, self.values, self.program.column_count
+        if not program.arithmetic.bits:
+            return False
+        residuals = program.times(values[:count]) - values[count:]
+        return not abs(residuals).max(initial=0) <= self._tolerances.drift + self._tolerances.primal * abs(values).max()
 
-    def follow(self, direction: Array, kept: list[int]) -> None:
-        """Leave a vertex along a direction that keeps some rows tight, all the way to the next row."""
-        rates = self.program.times(direction)
-        rates[self._tight] = 0
-        blocker, length = self.reach(rates, direction @ direction)
-        self._release(self.point + direction * length)
-        self.hold(kept if blocker is None else [*kept, blocker])
-        self.run.stats.jumps += 1
-        self.run.record("jump", self.point)
+    def _room(self, variables: Indices) -> Room:
+        values, zero = self.values[variables], self.program.arithmetic.number(0)
+        down, up = self.program.lower[variables] - values, self.program.upper[variables] - values
+        if not self.is_feasible:
+            below, above = self.below[variables], self.above[variables]
+            down, up = (
+                np.where(below, -np.inf, np.where(above, up, down)),
+                np.where(above, np.inf, np.where(below, down, up)),
+            )
+        return Room(np.minimum(down, zero), np.maximum(up, zero))
 
-    def hold(self, rows: list[int]) -> None:
-        """Keep these rows at their present distance in the slides to come."""
-        for row in rows:
-            self.run.tick()
-            if self.span.add(self.program.rows[row]):
-                self.held.append(row)
 
-    def ending(self, proof: Blocked | None = None) -> Ending:
-        if proof is None:
-            return Ending(self.point)
-        multipliers = self.arithmetic.full(len(self.slacks))
-        multipliers[self._tight] = proof.multipliers[:-1]
-        return Ending(self.point, multipliers)
-
-    def _shortened(self, point: Array) -> Array:
-        """An interior point with short coordinates that is still below this one, or `mpq` numbers would explode."""
-        bits = 16
-        while not self.arithmetic.bits:
-            short = self.arithmetic.shorten(point, bits)
-            if short[-1] < self.error and self.program.slacks(short).min() > 0:
-                return short
-            bits *= 2
-        return point
-
-    def _release(self, point: Array) -> None:
-        """Stand at a point with no row held. Rounding may have left it just outside, which raising t mends."""
-        slacks = self.program.slacks(point)
-        deficit = max(-slacks.min(), self.arithmetic.number(0))
-        self.point, self.slacks = self.program.lifted(point, deficit), slacks + deficit
-        self.span = Span(len(point), len(point), self.arithmetic)
-        self.held, self._tight = [], []
+def violations(program: RoundedProgram, values: Array) -> tuple[Mask, Mask]:
+    """The variables that are plainly below their lower bounds, and those above their upper ones."""
+    slack = Tolerances.of(program.arithmetic).violation * (1 + abs(values))
+    return values < program.lower - slack, values > program.upper + slack

@@ -1,23 +1,30 @@
 """Slide-and-jump: algorithm 1 of Chan-Hon-Tong, A Chubanov based algorithm optimal for linear programs with large
 binary size and few vertices (2024).
 
-Every move lowers t, so no vertex comes twice and the walk ends. How many jumps it may need is an open question.
+Every move lowers the objective, so no vertex comes twice and the walk ends. How many jumps it may need is an open
+question.
 """
 
-from chubanov_engine.fold.normalize import Normalized
-from chubanov_engine.numbers.run import Run
-from chubanov_engine.subsolver.cone import Direction, Subsolver
-from chubanov_engine.walk.ending import Ending
-from chubanov_engine.walk.position import Position
+from chubanov_engine.subsolver.cone import Subsolver
+from chubanov_engine.walk.exits import Exits
+from chubanov_engine.walk.face import Face
+from chubanov_engine.walk.walk import Walk
+
+_JUMP_PERCENT = 99  # of the way to the next row
 
 
-def slide_and_jump(program: Normalized, subsolver: Subsolver, run: Run) -> Ending:
-    position = Position(program, program.start(), run)
-    while True:
-        position.slide_to_vertex()
-        if position.finished:
-            return position.ending()
-        answer = subsolver(position.exits(), run)
-        if not isinstance(answer, Direction):
-            return position.ending(answer)
-        position.jump(answer.vector)
+def slide_and_jump(walk: Walk, subsolver: Subsolver, percent: int = _JUMP_PERCENT) -> None:
+    while face := walk.release():
+        if face.loose.any():  # free variables, which no row holds
+            face.slide_to_vertex()
+        else:
+            leave_vertex(face, subsolver, percent)
+
+
+def leave_vertex(face: Face, subsolver: Subsolver, percent: int = _JUMP_PERCENT) -> None:
+    exits = Exits(face)
+    direction = exits.ask(subsolver)
+    if direction is not None:
+        face.jump(direction, percent)
+        face.slide_to_vertex()
+    exits.reprice()

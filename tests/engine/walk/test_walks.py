@@ -1,93 +1,115 @@
-"""What sets each walk apart, seen move by move in rationals."""
+"""What sets each walk and each jump apart, seen move by move in rationals."""
 
 import random
+from itertools import pairwise
 
 import numpy as np
 import pytest
 
-from chubanov_engine.fold.canonical import Canonical
-from chubanov_engine.fold.fold import Fold
-from chubanov_engine.fold.normalize import normalize
+from chubanov_engine.basis.status import AT_LOWER, BASIC
 from chubanov_engine.lp.settings import WALKS
-from chubanov_engine.numbers.arithmetic import EXACT
 from chubanov_engine.numbers.run import Run
-from chubanov_engine.numbers.span import Span
-from chubanov_engine.subsolver.asking import backed_by_chubanov
 from chubanov_engine.subsolver.chubanov import chubanov
+from chubanov_engine.subsolver.cone import Blocked
+from chubanov_engine.walk import pricing
+from chubanov_engine.walk.ending import AtOptimum, OnRay
+from chubanov_engine.walk.exits import Exits
+from chubanov_engine.walk.position import Position
+from chubanov_engine.walk.walk import Walk
+from walking import Watched, rounded, with_optimal_pair
 
-SEEDS = range(25)
-
-
-class Watched(Run):
-    def __init__(self):
-        super().__init__()
-        self.moves, self.cones = [], []
-
-    def record(self, kind, point):
-        self.moves.append((kind, point))
-
-    def subsolver(self, cone, run):
-        self.cones.append(cone)
-        return backed_by_chubanov(chubanov)(cone, run)
+PROGRAMS = [with_optimal_pair(seed, span=1 if seed % 2 else 20)[0] for seed in range(25)]
 
 
-def walked(method, seed):
+def jumps(watched):
+    return [(before, after) for (_, before), (kind, after) in pairwise(watched.moves) if kind == "jump"]
+
+
+@pytest.mark.parametrize("full", [False, True])
+@pytest.mark.parametrize("method", WALKS)
+def test_every_move_stays_feasible_and_every_jump_descends(method, full):
+    count = 0
+    for program in PROGRAMS:
+        watched = Watched(program, method, full)
+        errors = [values[watched.error] for _, values in watched.moves]
+        assert (errors, watched.walk.has_reached_goal) == (sorted(errors, reverse=True), True)
+        assert all(all(values >= watched.normalized.lower) for _, values in watched.moves)
+        assert all(after[watched.error] < before[watched.error] for before, after in jumps(watched))
+        assert len(watched.moves) == watched.run.stats.slides + watched.run.stats.jumps
+        count += len(jumps(watched))
+    assert count
+
+
+def test_a_full_jump_leaves_every_tight_row():
+    walks = [Watched(program, full=True) for program in PROGRAMS]
+    assert {len(watched.tight(after)) for watched in walks for _, after in jumps(watched)} == {0}
+
+
+def test_a_short_jump_keeps_most_rows_tight():
+    walks = [Watched(program) for program in PROGRAMS]
+    kept = [(watched.tight(before), watched.tight(after)) for watched in walks for before, after in jumps(watched)]
+    assert all(after < before for before, after in kept)
+    assert sum(len(after) for _, after in kept) > sum(len(before) for before, _ in kept) / 2
+
+
+@pytest.mark.parametrize(("method", "share"), [("equidistant", 25), ("slide-and-jump", 99), ("edges", 100)])
+def test_how_far_each_jump_goes_towards_the_next_row(method, share):
+    shares = set()
+    for watched in (Watched(program, method) for program in PROGRAMS[::2]):
+        for before, after in jumps(watched):
+            falling = np.flatnonzero((after < before) & watched.normalized.has_lower)
+            shares.add(100 * max((before - after)[falling] / (before - watched.normalized.lower)[falling]))
+    assert max(shares) == share
+
+
+def test_edges_asks_the_subsolver_less_often_than_it_jumps():
+    walks = [Watched(program, "edges") for program in PROGRAMS]
+    assert sum(len(watched.cones) for watched in walks) < sum(watched.run.stats.jumps for watched in walks) / 2
+
+
+def cone_program(seed):
+    """Every row is tight at the origin, some are equalities in disguise, and the origin is often optimal."""
     rng = random.Random(seed)
-    span = 1 if seed % 2 else 20
-    table = EXACT.array(np.array([[rng.randint(-span, span) for _ in range(4)] for _ in range(4)], dtype=object))
-    program, run = normalize(Fold(Canonical(table[:-1, :-1], table[:-1, -1], table[-1, :-1], EXACT)), EXACT), Watched()
-    return program, run, WALKS[method](program, run.subsolver, run)
+    width, height = rng.randint(2, 6), rng.randint(2, 6)
+    matrix = [[rng.randint(-2, 2) for _ in range(width)] for _ in range(height)]
+    matrix += [[-entry for entry in matrix[0]]] * (seed % 2)
+    size = width + len(matrix)
+    cost = [rng.randint(-3, 3) for _ in range(width)] + [0] * len(matrix)
+    return rounded(matrix, cost, [0] * size, [np.inf] * size), np.array([AT_LOWER] * width + [BASIC] * len(matrix))
 
 
-@pytest.mark.parametrize("method", ["equidistant", "edges"])
-def test_the_ending_is_the_least_error_with_its_proof(method):
-    proofs = 0
-    for seed in SEEDS:
-        program, run, ending = walked(method, seed)
-        slacks = program.slacks(ending.point)
-        assert min(slacks) == 0
-        assert ending.point[-1] == walked("slide-and-jump", seed)[2].point[-1]
-        assert len(run.moves) == run.stats.slides + run.stats.jumps
-        if ending.point[-1]:
-            proofs += 1
-            combination = ending.multipliers @ program.rows
-            assert min(ending.multipliers) == 0 == ending.multipliers @ slacks
-            assert not any(combination[:-1])
-            assert combination[-1] > 0
-    assert 0 < proofs < len(SEEDS)
+def test_the_subsolver_alone_settles_a_degenerate_vertex_in_one_whole_face():
+    certificates = optima = exits_found = 0
+
+    def counting(cone, run):
+        nonlocal certificates
+        answer = chubanov(cone, run)
+        certificates += isinstance(answer, Blocked)
+        return answer
+
+    for seed in range(150):
+        program, basis = cone_program(seed)
+        position = Position(program, basis, Run())
+        if face := pricing.Pricing(position, full=True).open_face(0):
+            exits = Exits(face)
+            if (direction := exits.ask(counting)) is None:
+                optima += 1
+                exits.reprice()
+                assert min(face.reduced_costs) >= 0, seed
+            else:
+                exits_found += 1
+                rates = direction @ face.edges
+                assert (min(rates[:-1]) >= 0, rates[-1] < 0) == (True, True), seed
+    assert min(certificates, optima, exits_found) > 20
 
 
-def test_equidistant_stays_inside_and_gathers_rows_at_one_distance():
-    slides = 0
-    for seed in SEEDS:
-        program, run, _ = walked("equidistant", seed)
-        for (_, before), (kind, after) in zip(run.moves, run.moves[1:], strict=False):
-            old, new = program.slacks(before), program.slacks(after)
-            assert min(new) > 0
-            if kind == "slide":
-                slides += 1
-                assert min(new) == min(old)
-                assert all(new[old == min(old)] == min(new))
-    assert slides
-
-
-def test_edges_asks_the_subsolver_only_at_degenerate_vertices():
-    cones = [cone for seed in SEEDS for cone in walked("edges", seed)[1].cones]
-    assert cones
-    assert all(len(cone.rows) - 1 > cone.span.rank for cone in cones)
-
-
-def test_edges_moves_along_the_sum_of_the_improving_edges():
-    most = 0
-    for seed in SEEDS:
-        program, run, _ = walked("edges", seed)
-        for (_, vertex), (kind, after) in zip(run.moves, run.moves[1:], strict=False):
-            tight = program.rows[program.slacks(vertex) == 0]
-            span, independent = Span.of(tight, EXACT, run)
-            if kind == "jump" and len(independent) == len(tight):
-                improving = np.array([span.solve(unit)[-1] < 0 for unit in EXACT.array(np.eye(len(tight)))])
-                rates = tight @ (after - vertex)
-                assert list(rates) == list(improving.astype(object) * max(rates))
-                assert sum(program.slacks(after) == 0) > sum(~improving)
-                most = max(most, sum(improving))
-    assert most > 1
+def test_short_questions_end_too_with_one_row_released_at_a_time(monkeypatch):
+    monkeypatch.setattr(pricing, "_RELEASED", 1)
+    endings = set()
+    for seed in range(150):
+        short, full = (Walk(*cone_program(seed), Run(), full=full) for full in (False, True))
+        for walk in (short, full):
+            WALKS["slide-and-jump"](walk, chubanov)
+        assert type(short.ending) is type(full.ending), seed
+        endings.add(type(short.ending))
+    assert endings == {AtOptimum, OnRay}

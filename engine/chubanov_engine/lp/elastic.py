@@ -1,14 +1,13 @@
-"""Two programs that always have an optimum, and whose optima explain why another has none."""
-
-from dataclasses import replace
+"""The least violation of the bounds as a linear program, for a start that sees no feasible point to work on."""
 
 import numpy as np
 
 from chubanov_engine.basis.solution import BasicSolution
 from chubanov_engine.basis.status import AT_LOWER, AT_UPPER, BASIC, Basis
 from chubanov_engine.numbers.program import Bounds, LinearProgram
-from chubanov_engine.numbers.rationals import ONE, ZERO, Vector, objects, power_of_two, zeros
+from chubanov_engine.numbers.rationals import ONE, ZERO, objects, power_of_two, zeros
 from chubanov_engine.numbers.sparse import SparseMatrix
+from chubanov_engine.walk.ending import StillViolated
 
 
 class Elastic:
@@ -21,7 +20,7 @@ class Elastic:
     def __init__(self, solution: BasicSolution) -> None:
         original = solution.program
         matrix, bounds, count = original.matrix, original.bounds, original.column_count
-        self._count = count
+        self._below = len(solution.below)
         self._violated = violated = np.concatenate([solution.below, solution.above])
         added = len(violated)
         signs = np.concatenate([np.full(len(solution.below), ONE), np.full(len(solution.above), -ONE)])
@@ -50,29 +49,16 @@ class Elastic:
         self.basis: Basis = np.insert(basis, at, BASIC)
         self._added = slice(count, count + added)
 
-    def is_stretched(self, optimum: BasicSolution) -> bool:
-        return bool(optimum.values.entries[self._added].any())
-
-    def farkas(self, optimum: BasicSolution) -> Vector:
-        return optimum.reduced_costs.part(slice(self._added.stop, None))
-
-    def original_basis(self, optimum: BasicSolution) -> Basis:
+    def original_basis(self, optimum: Basis) -> Basis:
         """The basis with each new column replaced by the variable that it is a copy of."""
-        basis: Basis = np.delete(optimum.basis, self._added)
-        basis[self._violated[optimum.basis[self._added] == BASIC]] = BASIC
+        basis: Basis = np.delete(optimum, self._added)
+        basis[self._violated[optimum[self._added] == BASIC]] = BASIC
         return basis
 
-
-def recession(program: LinearProgram) -> LinearProgram:
-    """The directions that meet no bound, cut down to a box. If its optimum is negative, that is an improving ray."""
-    bounds, is_column = program.bounds, np.arange(program.size) < program.column_count
-    box = objects(power_of_two(unit) for unit in program.units.tolist())
-    return replace(
-        program,
-        bounds=Bounds(
-            np.where(is_column & ~bounds.has_lower, -box, ZERO),
-            np.where(is_column & ~bounds.has_upper, box, ZERO),
-            bounds.has_lower | is_column,
-            bounds.has_upper | is_column,
-        ),
-    )
+    def still_violated(self, optimum: Basis) -> StillViolated:
+        """What an optimal basis of this program claims about the original."""
+        stretched = optimum[self._added] == BASIC
+        below, above = self._violated[: self._below], self._violated[self._below :]
+        return StillViolated(
+            self.original_basis(optimum), below[stretched[: self._below]], above[stretched[self._below :]]
+        )

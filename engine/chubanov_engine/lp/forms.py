@@ -1,0 +1,114 @@
+"""The walk, set going on one of two forms of a magnified program: its normalized fold, or the program itself."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from chubanov_engine.basis.magnified import magnify
+from chubanov_engine.basis.solution import BasicSolution
+from chubanov_engine.basis.status import Basis
+from chubanov_engine.fold.fold import Fold
+from chubanov_engine.fold.normalize import lowest_above_origin, normalize
+from chubanov_engine.lp.ladder import Rung
+from chubanov_engine.lp.settings import SUBSOLVERS, WALKS, Settings
+from chubanov_engine.lp.tracing import Tracer
+from chubanov_engine.numbers.rationals import Array, Indices
+from chubanov_engine.numbers.rounded import RoundedProgram
+from chubanov_engine.numbers.run import Run, counted
+from chubanov_engine.numbers.superlu import Singular
+from chubanov_engine.subsolver.asking import backed_by_chubanov
+from chubanov_engine.walk.crash import crash_basis
+from chubanov_engine.walk.crossover import cross_over
+from chubanov_engine.walk.ending import AtOptimum, Ending, OnRay, Stalled, StillViolated
+from chubanov_engine.walk.walk import Walk
+from chubanov_engine.walk.working_set import is_lopsided, walk_in_parts
+
+_REMARKS = {
+    AtOptimum: "",
+    StillViolated: "; no jump lessens the violation of the bounds",
+    OnRay: "; an edge descends for ever",
+    Stalled: "; it has stalled",
+}
+
+
+def walk_from(
+    solution: BasicSolution, rung: Rung, settings: Settings, run: Run, *, afresh: bool, hurried: bool
+) -> Ending:
+    """`afresh` says that nobody has proposed this basis, so the optimum is not expected nearby.
+
+    A `hurried` walk gives up early, as there is another way on.
+    """
+    with rung.arithmetic.context(), suppress(Singular):
+        forms = _Forms(solution, rung, settings, run, afresh, hurried)
+        return forms.fold() if rung.folded else forms.primal()
+    return Stalled(solution.basis)
+
+
+class _Forms:
+    def __init__(
+        self, solution: BasicSolution, rung: Rung, settings: Settings, run: Run, afresh: bool, hurried: bool
+    ) -> None:
+        self._most_faces = (
+            (20 + solution.program.size // 2 if afresh else 30 + 2 * solution.faults) if hurried else None
+        )
+        self._settings, self._run, self._arithmetic, self._afresh = settings, run, rung.arithmetic, afresh
+        with run.stage("magnify"):
+            view = magnify(solution, rung.arithmetic, closely=not afresh)
+        self._solution, self._program, self._tracer = solution, view.program, Tracer(solution, view, run)
+
+    def fold(self) -> Ending:
+        """The fold cannot tell infeasible from unbounded. If its error stays positive, it has merely stalled."""
+        program, run = self._program, self._run
+        with run.stage("fold"):
+            if self._arithmetic.bits and not self._afresh:  # numbers that are out of sight would drown the gap row
+                program = program.within(2 ** (self._arithmetic.bits // 3))
+            fold = Fold(program)
+            normalized = normalize(fold)
+        run.note("normalize", "{} unit rows in {} dimensions".format(*normalized.shape))
+        error = normalized.column_count - 1
+        walk = self._walked(normalized, lowest_above_origin(normalized), lambda z: fold.pair(z)[0], goal=error)
+        if not walk.has_reached_goal:
+            return Stalled(self._solution.basis)
+        with run.stage("crossover"):
+            return AtOptimum(cross_over(program, *fold.pair(walk.position.values), run))
+
+    def primal(self) -> Ending:
+        program, basis = self._program, self._solution.basis
+        if is_lopsided(program.shape):
+            return walk_in_parts(program, basis, self._walked_part)
+        if self._afresh and self._solution.is_slack_basis:
+            basis = crash_basis(program, basis)
+        return self._walked(program, basis, lambda values: values).ending
+
+    def _walked_part(self, part: RoundedProgram, basis: Basis, members: Indices) -> Walk:
+        def in_view(values: Array) -> Array:
+            whole = self._arithmetic.full(self._program.size)
+            whole[members] = values
+            return whole
+
+        self._run.note("part", f"{counted(part.row_count, 'row')} and {counted(part.column_count, 'column')}")
+        return self._walked(part, basis, in_view)
+
+    def _walked(
+        self, program: RoundedProgram, basis: Basis, in_view: Callable[[Array], Array], goal: int | None = None
+    ) -> Walk:
+        run, stats, settings, arithmetic = self._run, self._run.stats, self._settings, self._arithmetic
+        stats.walks += 1
+        stats.fold_walks += goal is not None
+        stats.exact_walks += arithmetic.bits is None
+        stats.precision_bits = max(stats.precision_bits, arithmetic.bits or 0)
+        slides, jumps = stats.slides, stats.jumps
+        with run.stage("walk"), self._tracer.observing(program, in_view, folded=goal is not None) as observer:
+            walk = Walk(
+                program,
+                basis,
+                run,
+                full=settings.jump == "full",
+                goal=goal,
+                most_faces=self._most_faces,
+                observer=observer,
+            )
+            WALKS[settings.method](walk, backed_by_chubanov(SUBSOLVERS[settings.subsolver]))
+        moves = f"{counted(stats.slides - slides, 'slide')} and {counted(stats.jumps - jumps, 'jump')}"
+        remark = _REMARKS[type(walk.ending)] if goal is None or walk.has_reached_goal else "; the error stays positive"
+        run.note("walk", f"{moves} in {arithmetic.name}{remark}")
+        return walk

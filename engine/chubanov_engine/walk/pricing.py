@@ -1,0 +1,114 @@
+"""Which tight rows to release at a vertex: those whose edges descend most steeply.
+
+While bounds are violated, what descends is their violation plus a weight times the program's own cost. Each time that
+has a minimum with some violation left, the weight falls. So a walk from a basis that is nearly optimal stays near it.
+"""
+
+import random
+from typing import NamedTuple
+
+import numpy as np
+
+from chubanov_engine.basis.status import AT_ZERO
+from chubanov_engine.numbers.arithmetic import Number
+from chubanov_engine.numbers.rationals import Array, Indices
+from chubanov_engine.walk.face import Face
+from chubanov_engine.walk.position import Position
+from chubanov_engine.walk.tolerances import Tolerances
+
+_RELEASED = 8  # a face of twice as many edges saves only a quarter of the faces on Netlib, as its edges are much alike
+_RELEASED_FREE = 32
+_PATIENCE = 10  # faces at one vertex, after which twice as many rows are released
+_MOST_DOUBLINGS = 2
+_FIRST_HALVINGS = 8  # of the weight
+_LIGHTER = 8  # than the greatest weight at which something would move
+_MOST_LIGHTENINGS = 40
+_LESS_STEEP = 10  # in its square: an edge of an open face is still worth a jump
+_MOST_JUMPS = 4  # in one face
+
+_WAYS = np.array([1, 0, -1, 0])  # by basis status: the way off the bound
+
+
+class Prices(NamedTuple):
+    cost: Array
+    reduced_costs: Array
+
+
+class Pricing:
+    """`full` releases every tight row for each jump, as the papers do."""
+
+    prices: Prices  # at the latest vertex
+
+    def __init__(self, position: Position, full: bool) -> None:
+        self._position, self._full, self._arithmetic = position, full, position.program.arithmetic
+        self._least = Tolerances.of(self._arithmetic).dual
+        self._movable = ~position.program.fixed
+        self._steepest = self._zero = self._arithmetic.number(0)
+        self._weight = self._arithmetic.number(2) ** -_FIRST_HALVINGS if position.program.cost.any() else self._zero
+        self._lightenings, self._chance = 0, random.Random(0)
+
+    def open_face(self, faces_in_place: int) -> Face | None:
+        """`None` if no edge descends. `faces_in_place` counts the faces at this vertex that had no way out."""
+        position = self._position
+        cost = position.cost(self._weight)
+        reduced, lengths = position.tableau.price(cost)
+        self.prices = Prices(cost, reduced)
+        reduced = reduced / position.cost_unit(cost)
+        free = np.flatnonzero(position.basis == AT_ZERO)
+        if len(free) and abs(reduced[free]).max() > self._least:
+            if not position.tableau.is_dense:
+                free = _steepest(free, reduced[free] ** 2 / lengths[free], _RELEASED_FREE)
+            face = position.face(free, reduced[free])
+            face.loose[:] = True
+            return face
+        ways = _WAYS[position.basis] * self._movable
+        candidates = np.flatnonzero(reduced * ways < -self._least)
+        if not len(candidates):
+            return None
+        doublings = faces_in_place // _PATIENCE
+        is_whole = self._full or (doublings > _MOST_DOUBLINGS and not self._arithmetic.bits)
+        released = np.flatnonzero(ways) if is_whole else self._chosen(candidates, reduced, lengths, doublings)
+        face = position.face(released, reduced[released])
+        face.is_whole = is_whole
+        return face
+
+    def is_worth_another_jump(self, face: Face) -> bool:
+        """A face costs more to open than to move in, but its edges should still compare with the steepest."""
+        if face.is_whole or face.jumps >= _MOST_JUMPS:
+            return False
+        at_lower, at_upper = face.tight()
+        slopes = face.reduced_costs * (at_lower[face.owners].astype(int) - at_upper[face.owners])
+        steep = slopes * slopes * _LESS_STEEP > self._steepest * face.squared_lengths()
+        return bool((steep & (slopes < -self._least)).any())
+
+    def lighten(self, *, blindly: bool = False) -> bool:
+        """Make the program's own cost count for less beside the violation. Say whether it still counted."""
+        if not self._weight:
+            return False
+        self._lightenings += 1
+        if self._lightenings > _MOST_LIGHTENINGS:
+            self._weight = self._zero
+        else:
+            self._weight *= (self._arithmetic.number(1) / 32 if blindly else self._greatest_useful_share()) / _LIGHTER
+        return True
+
+    def _chosen(self, candidates: Indices, reduced: Array, lengths: Array, doublings: int) -> Indices:
+        """Short questions may go round in circles at one vertex. Wider ones, and at last chance, get out of that."""
+        steepness = reduced[candidates] ** 2 / lengths[candidates]
+        self._steepest = steepness.max()
+        if doublings > _MOST_DOUBLINGS:
+            steepness = steepness * [self._chance.randint(1, 100) ** 2 for _ in steepness]
+        return _steepest(candidates, steepness, _RELEASED << min(doublings, _MOST_DOUBLINGS))
+
+    def _greatest_useful_share(self) -> Number:
+        """Of the weight, at which some edge that lessens the violation would descend; zero if none lessens it."""
+        position = self._position
+        gains = -position.tableau.price(position.cost(self._zero))[0]
+        ways = np.where(position.basis == AT_ZERO, np.where(gains > 0, 1, -1), _WAYS[position.basis] * self._movable)
+        useful = np.flatnonzero(gains * ways > self._least)
+        gains = abs(gains[useful])
+        return (gains / (gains + abs(self.prices.reduced_costs[useful]))).max(initial=self._zero)
+
+
+def _steepest(candidates: Indices, steepness: Array, most: int) -> Indices:
+    return candidates if len(candidates) <= most else candidates[np.argpartition(-steepness, most)[:most]]

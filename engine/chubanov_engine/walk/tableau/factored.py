@@ -1,0 +1,98 @@
+"""A large tableau, known by the factors of an earlier basis and the exchanges since then (the product form).
+
+The lengths of its edges are estimated. For a vector of random signs, the square of its product with an edge is on
+average the edge's squared length, and one solve gives that product for every edge. A running mean steadies the
+estimate.
+"""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from chubanov_engine.numbers.arithmetic import FLOAT64
+from chubanov_engine.numbers.rationals import Array, Indices
+from chubanov_engine.numbers.rounded import RoundedProgram
+from chubanov_engine.numbers.run import Run
+from chubanov_engine.walk.tableau.tableau import Exchange, Tableau
+
+_MOST_UPDATES = 100  # exchanges between factorizations, with each batch of them counting for four more
+_SKETCHES = 4  # vectors of signs at each pricing; four times as many save a twentieth of the jumps
+
+
+class Factors(Protocol):
+    """Of one basis. Each method takes and gives one vector in each column."""
+
+    def edges(self, variables: Indices) -> Array: ...
+
+    def basic_values(self, values: Array) -> Array: ...
+
+    def products(self, weights: Array) -> Array:
+        """By variable, the product of its edge with these weights on the positions."""
+
+
+class _Update(NamedTuple):
+    positions: Indices
+    touched: Indices | slice
+    edges: Array  # on the touched positions
+
+
+class Factored(Tableau):
+    """Raises `Singular` if the basis is."""
+
+    def __init__(self, program: RoundedProgram, basic: Indices, run: Run) -> None:
+        self.program, self.basic, self._run = program, basic, run
+        self._chance = np.random.default_rng(0)
+        self._sketches = _SKETCHES if program.arithmetic is FLOAT64 else 1
+        self._lengths: Array | None = None
+        self._factorize()
+
+    def edges(self, variables: Indices) -> Array:
+        return self._updated(self._factors.edges(variables)).T
+
+    def basic_values(self, values: Array) -> Array:
+        outside = values.copy()
+        outside[self.basic] = self.program.arithmetic.number(0)
+        return self._updated(self._factors.basic_values(outside[:, None]))[:, 0]
+
+    def price(self, cost: Array) -> tuple[Array, Array]:
+        arithmetic = self.program.arithmetic
+        signs = self._chance.integers(0, 2, (len(self.basic), self._sketches))
+        weights = np.column_stack([cost[self.basic], arithmetic.array(np.array([-1, 1]))[signs]])
+        for positions, touched, edges in reversed(self._updates):
+            weights[positions] = -(edges.T @ weights[touched])
+        products = self._factors.products(weights)
+        lengths = 1 + arithmetic.squares(products[:, 1:]) / self._sketches
+        self._lengths = lengths if self._lengths is None else (self._lengths + lengths) / 2
+        reduced = cost + products[:, 0]
+        reduced[self.basic] = arithmetic.number(0)
+        return reduced, self._lengths
+
+    def exchange(self, change: Exchange) -> None:
+        positions, entering, edges = change
+        if self._lengths is not None:
+            self._lengths[self.basic[positions]] = 1 + self.program.arithmetic.squares(edges)
+        self.basic[positions] = entering
+        if sum(len(update.positions) + 4 for update in self._updates) > _MOST_UPDATES:
+            self._factorize()
+            return
+        used = np.flatnonzero(edges.any(axis=0))
+        touched = slice(None) if 3 * len(used) > len(self.basic) else used
+        self._updates.append(_Update(positions, touched, np.ascontiguousarray(edges[:, touched].T)))
+
+    def _updated(self, rates: Array) -> Array:
+        for positions, touched, edges in self._updates:
+            if (shares := rates[positions]).any():
+                rates[positions] = self.program.arithmetic.number(0)
+                rates[touched] -= edges @ shares
+        return rates
+
+    def _factorize(self) -> None:
+        self._updates: list[_Update] = []
+        if self.program.arithmetic is FLOAT64:
+            from chubanov_engine.walk.tableau.float_factors import FloatFactors  # this loads SciPy
+
+            self._factors: Factors = FloatFactors(self.program, self.basic)
+        else:
+            from chubanov_engine.walk.tableau.long_factors import LongFactors
+
+            self._factors = LongFactors(self.program, self.basic, self._run)

@@ -1,0 +1,131 @@
+"""One walk between its jumps: it takes over each vertex reached, opens the next face, and knows when to stop."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeAlias
+
+import numpy as np
+
+from chubanov_engine.basis.status import Basis
+from chubanov_engine.numbers.rationals import Array
+from chubanov_engine.numbers.rounded import RoundedProgram
+from chubanov_engine.numbers.run import Run
+from chubanov_engine.numbers.superlu import Singular
+from chubanov_engine.walk.ending import AtOptimum, Ending, OnRay, Stalled, StillViolated
+from chubanov_engine.walk.face import Face
+from chubanov_engine.walk.position import Position
+from chubanov_engine.walk.pricing import Pricing
+from chubanov_engine.walk.stamina import Stamina
+from chubanov_engine.walk.tolerances import Tolerances
+
+Observer: TypeAlias = Callable[[str, Array], None]
+"""Told of each slide and jump, with the values of all the variables after it."""
+
+_FACES_BETWEEN_CHECKS = 25  # for drift
+
+
+class Walk:
+    """The walk is over early if the variable `goal` falls to zero, or in floating point after `most_faces`."""
+
+    ray: Array  # the rates of all the variables, if it ends on a ray
+
+    def __init__(
+        self,
+        program: RoundedProgram,
+        basis: Basis,
+        run: Run,
+        *,
+        full: bool = False,
+        goal: int | None = None,
+        most_faces: int | None = None,
+        observer: Observer | None = None,
+    ) -> None:
+        self._program, self._run, self._full, self._goal, self._observer = program, run, full, goal, observer
+        self._near, self._stamina = Tolerances.of(program.arithmetic).primal, Stamina(program, most_faces)
+        self._ending: Ending | None = None
+        self._face: Face | None = None
+        self._jumps = 0  # in that face, when it was last handed out
+        self._start_at(basis)
+
+    @property
+    def ending(self) -> Ending:
+        assert self._ending is not None
+        return self._ending
+
+    @property
+    def has_reached_goal(self) -> bool:
+        return self._goal is not None and self.position.is_feasible and self.position.values[self._goal] <= self._near
+
+    def release(self) -> Face | None:
+        """The face that the tight rows with the steepest descents open up; `None` when the walk is over."""
+        self._run.tick()
+        if face := self._face:
+            if face.jumps > self._jumps and self._is_worth_another_jump(face):
+                self._jumps = face.jumps
+                return face
+            self._leave(face)
+        while self._ending is None:
+            if face := None if self.has_reached_goal else self.pricing.open_face(self._stamina.faces_in_place):
+                return self._enter(face)
+            self._conclude()
+        return None
+
+    def _start_at(self, basis: Basis) -> None:
+        self.position = Position(self._program, basis, self._run)
+        self.pricing = Pricing(self.position, self._full)
+
+    def _enter(self, face: Face) -> Face:
+        self._face, self._jumps = face, 0
+        if observer := self._observer:
+            face.watcher = lambda kind: observer(kind, self.position.values_at(face))
+        return face
+
+    def _is_worth_another_jump(self, face: Face) -> bool:
+        at_goal = self._goal is not None and self.position.values_at(face)[self._goal] <= self._near
+        return face.ray is None and not at_goal and self.pricing.is_worth_another_jump(face)
+
+    def _leave(self, face: Face) -> None:
+        self._face, stamina = None, self._stamina
+        if face.ray is not None:
+            self._follow_ray(face, *face.ray)
+            return
+        stamina.count(face)
+        try:
+            self.position.move_to(face)
+        except Singular:
+            self._start_again()
+            return
+        if stamina.is_spent and not self.has_reached_goal:
+            self._ending = Stalled(self.position.basis)
+        elif stamina.faces % _FACES_BETWEEN_CHECKS == 0 and self.position.has_drifted():
+            self._start_again()
+
+    def _follow_ray(self, face: Face, edge: int, rises: bool) -> None:
+        position = self.position
+        if position.is_feasible:
+            self.ray = self._program.arithmetic.full(self._program.size)
+            self.ray[face.variables] = face.edges[edge, :-1] * (1 if rises else -1)
+            self._ending = OnRay(position.basis, position.basis_at(face), int(face.variables[face.owners[edge]]), rises)
+        elif not self.pricing.lighten(blindly=True):  # only rounding can make a violation fall for ever
+            self._start_again()
+
+    def _start_again(self) -> None:
+        """From the same basis, with fresh factors and values."""
+        self._stamina.restarts += 1
+        self._ending = Stalled(self.position.basis)
+        if not self._stamina.is_spent:
+            with suppress(Singular):
+                self._start_at(self.position.basis)
+                self._ending = None
+
+    def _conclude(self) -> None:
+        """No tight row is worth releasing."""
+        position = self.position
+        if not position.is_feasible and self.pricing.lighten():
+            return
+        if self._stamina.faces and not self._stamina.restarts and position.has_drifted():
+            self._start_again()
+        elif position.is_feasible:
+            self._ending = AtOptimum(position.basis)
+        else:
+            self._ending = StillViolated(position.basis, np.flatnonzero(position.below), np.flatnonzero(position.above))

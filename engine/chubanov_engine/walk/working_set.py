@@ -1,0 +1,92 @@
+"""A lopsided program, walked a part at a time: the rows of a tall one that bind, or the columns of a wide one that pay.
+
+After each walk, the rows that its point violates or its ray runs into join the part, or the columns whose reduced costs
+descend, the worst first. Nothing leaves, so this ends.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from chubanov_engine.basis.status import AT_LOWER, AT_UPPER, BASIC, Basis
+from chubanov_engine.numbers.rationals import Array, Indices
+from chubanov_engine.numbers.rounded import RoundedProgram
+from chubanov_engine.walk.ending import Ending, OnRay, Stalled, StillViolated
+from chubanov_engine.walk.position import violations
+from chubanov_engine.walk.tolerances import Tolerances
+from chubanov_engine.walk.walk import Walk
+
+_RATIO = 4
+_MARGIN = 20  # a program with this few more rows than that, or columns, is quicker to walk whole
+
+
+def is_lopsided(shape: tuple[int, int]) -> bool:
+    return max(shape) > _RATIO * min(shape) + _MARGIN
+
+
+def walk_in_parts(
+    program: RoundedProgram, basis: Basis, walked: Callable[[RoundedProgram, Basis, Indices], Walk]
+) -> Ending:
+    """`walked` gets a part, its basis, and which of the program's variables it has. Those at rest must be at zero."""
+    count, is_tall = program.column_count, program.row_count > program.column_count
+    is_column = np.arange(program.size) < count
+    resting = np.where(basis == AT_LOWER, program.lower, np.where(basis == AT_UPPER, program.upper, 0))
+    inside = is_column | (basis != BASIC) if is_tall else ~is_column | (basis == BASIC) | resting.astype(bool)
+    while True:
+        members = np.flatnonzero(inside)
+        walk = walked(program.part(inside[count:], inside[:count]), basis[members], members)
+        ending = _widened(walk.ending, basis, members)
+        if isinstance(ending, (Stalled, StillViolated if is_tall else OnRay)):
+            return ending
+        urgency = _rows_overrun(program, walk) if is_tall else _columns_that_pay(program, walk, basis)
+        urgent = np.flatnonzero(~inside & (urgency > 0))
+        if not len(urgent):
+            return ending
+        inside[_spread(urgent, urgency[urgent], max(min(program.shape), _MARGIN))] = True
+        basis = ending.basis
+
+
+def _rows_overrun(program: RoundedProgram, walk: Walk) -> Array:
+    count, zero = program.column_count, program.arithmetic.number(0)
+    x = walk.position.values[:count]
+    values = np.concatenate([x, program.times(x)])
+    below, above = violations(program, values)
+    overrun: Array = np.where(below, program.lower - values, np.where(above, values - program.upper, zero))
+    if isinstance(walk.ending, OnRay):
+        rates, least = (
+            np.concatenate([walk.ray[:count], program.times(walk.ray[:count])]),
+            Tolerances.of(program.arithmetic).pivot,
+        )
+        met = np.where(rates > 0, program.has_upper, program.has_lower) & (abs(rates) > least)
+        overrun = overrun + np.where(met, abs(rates), zero)
+    return overrun
+
+
+def _columns_that_pay(program: RoundedProgram, walk: Walk, basis: Basis) -> Array:
+    arithmetic, (cost, reduced_costs) = program.arithmetic, walk.pricing.prices
+    duals = (reduced_costs - cost)[len(cost) - program.row_count :]
+    reduced = np.concatenate([-program.transposed_times(duals), duals])
+    if not isinstance(walk.ending, StillViolated):
+        reduced += program.cost
+    descents = np.where(basis == AT_LOWER, -reduced, np.where(basis == AT_UPPER, reduced, abs(reduced)))
+    return np.where(~program.fixed & (descents > Tolerances.of(arithmetic).dual), descents, arithmetic.number(0))
+
+
+def _spread(candidates: Indices, urgency: Array, most: int) -> Indices:
+    """The most urgent of each of so many runs. Neighbours in a model tend to be alike, and one of them will do."""
+    runs = np.array_split(np.arange(len(candidates)), min(most, len(candidates)))
+    return candidates[[run[urgency[run].argmax()] for run in runs]]
+
+
+def _widened(ending: Ending, basis: Basis, members: Indices) -> Ending:
+    def whole(part: Basis) -> Basis:
+        statuses = basis.copy()
+        statuses[members] = part
+        return statuses
+
+    if isinstance(ending, StillViolated):
+        return StillViolated(whole(ending.basis), members[ending.below], members[ending.above])
+    if isinstance(ending, OnRay):
+        return OnRay(whole(ending.basis), whole(ending.ray_basis), int(members[ending.variable]), ending.rises)
+    return replace(ending, basis=whole(ending.basis))

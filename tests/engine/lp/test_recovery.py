@@ -1,0 +1,105 @@
+"""What happens when floating point gets a program wrong: refinement, repair, and more precision."""
+
+import sys
+from fractions import Fraction
+
+import pytest
+
+import chubanov
+from chubanov import Constraint, Problem
+from chubanov_engine.lp import search
+from chubanov_engine.lp.starter import Starter
+from chubanov_engine.start.guess import NO_GUESS
+from random_programs import random_problem
+from support import CASES, ROOT, case_problem
+
+sys.path.append(str(ROOT / "benchmarks"))
+import hard_families
+
+pytestmark = pytest.mark.filterwarnings("ignore::chubanov.ChubanovWarning")
+
+
+def near_ties(count, speck=0):
+    """Pairs of variables whose profits differ by far less than a double can show, half of them each way."""
+    hair = Fraction(1, 10**25)
+    profits = {f"{side}{k}": 1 + hair * ((side == "a") == (k % 2 == 0)) for k in range(count) for side in "ab"}
+    rows = {f"r{k}": Constraint({f"a{k}": 1, f"b{k}": 1}, upper=1) for k in range(count)}
+    rows["r1"].terms["a0"] = speck
+    return Problem(sense="max", objective=profits, variables=list(profits), constraints=rows), (count - speck) * (
+        1 + hair
+    )
+
+
+def test_a_few_faults_are_repaired_by_the_walk():
+    problem, optimum = near_ties(80)
+    solution = chubanov.solve(problem)
+    assert (solution.objective, solution.stats.highs_runs, solution.stats.sharpenings) == (optimum, 1, 0)
+    assert solution.stats.walks > 0
+
+
+@pytest.mark.parametrize("start", ["highs", "barrier"])
+def test_many_faults_go_to_iterative_refinement(start):
+    problem, optimum = near_ties(700)
+    solution = chubanov.solve(problem, start=start)
+    assert (solution.objective, solution.stats.sharpenings, solution.stats.walks) == (optimum, 1, 0)
+
+
+@pytest.mark.parametrize("digits", [101, 400])
+def test_one_coefficient_far_outside_the_others_leaves_refinement_on(digits):
+    problem, optimum = near_ties(7000, Fraction(1, 10**digits))
+    solution = chubanov.solve(problem)
+    assert solution.objective == optimum
+    assert solution.stats.sharpenings > 0
+    assert solution.stats.jumps < 20
+
+
+def test_one_failed_refinement_leaves_refinement_on(monkeypatch):
+    answers, refine = [NO_GUESS], Starter.refine
+    monkeypatch.setattr(Starter, "refine", lambda *given: answers.pop() if answers else refine(*given))
+    monkeypatch.setattr("chubanov_engine.walk.stamina.Stamina.is_spent", property(lambda self: self.faces > 2))
+    problem, optimum = near_ties(700)
+    solution = chubanov.solve(problem)
+    assert (solution.objective, solution.stats.walks, solution.stats.sharpenings) == (optimum, 1, 1)
+
+
+def test_refinement_at_every_turn_still_gives_the_answer(monkeypatch):
+    monkeypatch.setattr(search, "_MANY_FAULTS", 0)
+    assert chubanov.solve(case_problem(CASES["tiny-cost-ignored"]), start="highs").objective == Fraction(61, 5)
+
+
+@pytest.mark.parametrize("status", ["infeasible", "unbounded"])
+def test_no_optimum_is_mostly_settled_with_one_exact_solve(status):
+    rounds = [chubanov.solve(random_problem(seed, status, 9)[0], form="primal").stats.rounds for seed in range(40)]
+    assert sum(count <= 2 for count in rounds) >= 25
+
+
+SMALL_MEMBERS = {
+    "assignment": 6,
+    "delsarte": 40,
+    "delsarte_q4": 30,
+    "dense_sparse_x": 12,
+    "flux": 40,
+    "game": 12,
+    "game_mixed": 12,
+    "hilbert": 16,
+    "hilbert_eq": 14,
+    "mdp": 20,
+    "mdp_chain": 30,
+    "minimax": 40,
+    "minimax20": 24,
+    "parallel": 8,
+    "rlibm": 60,
+    "rlibm_infeasible": 60,
+}
+
+
+@pytest.mark.parametrize("family", SMALL_MEMBERS)
+def test_a_small_member_of_each_hard_family(family):
+    problem = getattr(hard_families, family)(SMALL_MEMBERS[family], 0)
+    alone, started = (chubanov.solve(problem, start=start) for start in ("none", "highs"))
+    assert alone.status == started.status == ("infeasible" if family == "rlibm_infeasible" else "optimal")
+    assert alone.objective == started.objective
+    assert alone.stats.exact_walks == 0
+    if family == "hilbert":
+        assert set(alone.values.values()) == {1}
+        assert alone.stats.precision_bits > 53
