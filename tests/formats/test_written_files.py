@@ -54,6 +54,19 @@ def test_each_file_is_the_model_that_its_writer_had(name):
     assert chubanov.solve(problem, relax_integers=True).objective == optimum
 
 
+@pytest.mark.filterwarnings("ignore:.*OR-Tools means")
+@pytest.mark.parametrize(("old", "new"), [("\n", " \t\r\n"), (" ", "\xa0"), (" ", "  ")])
+@pytest.mark.parametrize("name", ["cbc.lp", "linopy.lp", "ortools.lp", "ortools.mps", "scip.lp"])
+def test_a_writer_is_known_after_an_editor_has_changed_the_spaces(name, old, new, read_text):
+    edited = read_text((FILES / name).read_text().replace(old, new))
+    assert edited.variables == chubanov.read(FILES / name).variables
+
+
+def test_colour_codes_from_a_terminal_earn_a_warning(read_text):
+    with pytest.warns(ChubanovWarning, match="line 4: a terminal's colour code"):
+        read_text((FILES / "cbc.lp").read_text().replace("drift", "drift\x1b[0m", 1))
+
+
 def test_unused_columns_of_or_tools_keep_their_kinds():
     variables = chubanov.read(FILES / "ortools-maximised.mps").variables
     found = [variables[f"unused{kind}"] for kind in ("bin", "free", "int")]

@@ -17,6 +17,7 @@ COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}
 
 _BLOCK = 2**18  # bytes between two looks at the clock
 _LINES_BLOCK = 2**11  # characters; small, as a reader may take a few lines and then jump ahead
+_OPENING = 2**12  # characters
 _MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -69,6 +70,11 @@ class Source:
             begin = stop
 
     @cached_property
+    def opening(self) -> str:
+        """The first few lines, which tell what program wrote the file, with their white space made plain."""
+        return "\n".join(" ".join(line.split()) for line in self.text[:_OPENING].lstrip().split("\n")[:5])
+
+    @cached_property
     def line_count(self) -> int:
         return self.text.count("\n")
 
@@ -84,6 +90,8 @@ class Source:
         self.warnings[kind] = count + 1, first
 
     def issue_warnings(self, data: ProblemData) -> None:
+        if (escape := self.text.find("\x1b")) >= 0:
+            self.warn("escape", self.line_at(escape), "a terminal's colour code here may have become part of a name")
         for count, message in self.warnings.values():
             warn(message + (f" ({count - 1} more like it)" if count > 1 else ""))
         if self._guessed_encoding:

@@ -65,7 +65,7 @@ class _Reader:
         self._words, self._lines, self._indented = tokens
         self._at = 0
         self._numerals = Numerals(source)
-        origin = origin_of(source.text)
+        origin = origin_of(source)
         self._by_program = origin is not Origin.UNKNOWN
         self._columns: dict[str, int] = {}
         self._labels: dict[str, int] = {}
