@@ -54,12 +54,12 @@ def test_each_file_is_the_model_that_its_writer_had(name):
     assert chubanov.solve(problem, relax_integers=True).objective == optimum
 
 
-@pytest.mark.filterwarnings("ignore:.*OR-Tools means")
 @pytest.mark.parametrize(("old", "new"), [("\n", " \t\r\n"), (" ", "\xa0"), (" ", "  ")])
 @pytest.mark.parametrize("name", ["cbc.lp", "linopy.lp", "ortools.lp", "ortools.mps", "scip.lp"])
 def test_a_writer_is_known_after_an_editor_has_changed_the_spaces(name, old, new, read_text):
-    edited = read_text((FILES / name).read_text().replace(old, new))
-    assert edited.variables == chubanov.read(FILES / name).variables
+    with pytest.warns(ChubanovWarning, match="OR-Tools means") if name == "ortools.lp" else nullcontext():
+        original, edited = chubanov.read(FILES / name), read_text((FILES / name).read_text().replace(old, new))
+    assert edited.variables == original.variables
 
 
 def test_colour_codes_from_a_terminal_earn_a_warning(read_text):
