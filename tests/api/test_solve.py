@@ -95,7 +95,7 @@ def test_integers_can_be_relaxed():
 def test_the_log_tells_each_stage(capsys):
     chubanov.solve(case_problem(CASES["cycling-beale"]), log=True)
     lines = capsys.readouterr().out.splitlines()
-    stages = ["problem", "basis", "core", "normalize", "walk", "basis", "check", "optimal"]
+    stages = ["problem", "basis", "normalize", "walk", "basis", "check", "optimal"]
     assert [line[11:22].strip() for line in lines] == stages
     assert lines[-1][22:] == "-1/20  (about -0.05)"
 
@@ -147,7 +147,7 @@ def test_a_long_solve_shows_progress_on_a_terminal_only():
     for stream in (Terminal(), io.StringIO()):
         options = Options(start="none")
         solve_model(lambda run, o=options: translate(transport_problem(9, 12), o, run), options, log=_log.Log(stream))
-        shown.append("working" in stream.getvalue())
+        shown.append("\r" in stream.getvalue())
     assert shown == [True, False]
 
 

@@ -37,7 +37,7 @@ STYLES = [precision + style for precision in ("", ".0", ".1", ".2", ".5", ".20")
 def outcome(operation, *arguments):
     try:
         return operation(*arguments)
-    except (ArithmeticError, ValueError) as error:
+    except (ArithmeticError, TypeError, ValueError) as error:
         return type(error)
 
 

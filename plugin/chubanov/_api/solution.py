@@ -1,10 +1,9 @@
 """The answer to one solve."""
 
 import os
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from chubanov._records.answer import Answer, Status
 from chubanov._records.data import ProblemData
@@ -14,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from chubanov._analysis.conflict import Conflict
-    from chubanov._analysis.ranges import Range, Ranging
+    from chubanov._analysis.ranges import Ranges, Ranging
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -25,7 +24,7 @@ class Solution(Answer):
     def _of(answer: Answer) -> "Solution":
         return Solution(**answer.__getstate__())
 
-    def conflict(self) -> "Conflict":
+    def conflict(self, time_limit: float | None = None) -> "Conflict":
         """If infeasible: constraints and bounds that cannot all hold, though without any one of them the rest can."""
         from chubanov._analysis.conflict import find_conflict
 
@@ -35,17 +34,17 @@ class Solution(Answer):
                 "a conflict needs an infeasible relaxation, and this model was proved infeasible only with its "
                 "integer variables whole; solve with relax_integers=True to see where fractions would do"
             )
-        return find_conflict(data, self.farkas.vector)
+        return find_conflict(data, self.farkas.vector, time_limit)
 
     @cached_property
-    def cost_ranges(self) -> Mapping[Any, "Range"]:
+    def cost_ranges(self) -> "Ranges":
         """By variable: the `(low, high)` within which its cost keeps this basis optimal. `None` is no end."""
         from chubanov._analysis.ranges import Ranges
 
         return Ranges(self.values, self._ranging.cost)
 
     @cached_property
-    def limit_ranges(self) -> Mapping[Any, "Range"]:
+    def limit_ranges(self) -> "Ranges":
         """By constraint: the `(low, high)` within which its binding, or nearer, limit keeps this basis optimal."""
         from chubanov._analysis.ranges import Ranges
 
@@ -102,7 +101,7 @@ class Solution(Answer):
             )
         data = self._model("ranging", Status.OPTIMAL)
         assert self._basis is not None
-        return Ranging(data, self._basis)
+        return Ranging(data, self._basis, self.values.vector, self.duals.vector)
 
     def _model(self, purpose: str, status: Status) -> ProblemData:
         if self.status != status:

@@ -12,7 +12,7 @@ from chubanov._records.numbers import NumberReader
 from chubanov._records.options import Options
 from chubanov._records.separation import Separation
 from chubanov._records.text import to_fraction
-from chubanov._solving.timed import timed
+from chubanov._records.timed import timed
 from chubanov._translate.tables import listed, read_table
 from chubanov_engine.margin.outcomes import Overlap, Separator
 from chubanov_engine.margin.solve import separate

@@ -10,7 +10,7 @@ from chubanov._proof.exactness import are_exact
 from chubanov._records.errors import ProofError
 from chubanov._records.options import Options
 from chubanov._records.text import to_fraction
-from chubanov._solving.timed import timed
+from chubanov._records.timed import timed
 from chubanov._translate.tables import read_table
 from chubanov_engine.numbers.rationals import Array
 from chubanov_engine.subsolver.cone import Blocked, Direction

@@ -5,14 +5,11 @@ from fractions import Fraction
 
 import pyomo.environ as pyo
 import pytest
-
-import chubanov
-
-pytest.importorskip("pyomo.contrib.solver.common", reason="this Pyomo has no pyomo.contrib.solver.common")
-
 from pyomo.contrib.solver.common import util
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
+
+import chubanov
 
 
 def test_config_and_results(plan):

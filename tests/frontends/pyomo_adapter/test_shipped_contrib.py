@@ -4,13 +4,13 @@ import warnings
 
 import pytest
 
+from chubanov._frontends.pyomo.contrib import ContribSolver
+
 pytest.importorskip("parameterized", reason="Pyomo's tests need the package parameterized")
-pytest.importorskip("pyomo.contrib.solver.common", reason="this Pyomo has no pyomo.contrib.solver.common")
 
 with warnings.catch_warnings(action="ignore", category=pytest.PytestUnknownMarkWarning):
     from pyomo.contrib.solver.tests.solvers import test_solvers as shipped
 
-from chubanov._frontends.pyomo.contrib import ContribSolver
 
 # Their lists of solvers are fixed at import. Those that HiGHS is given are of the kinds that we might take.
 SHIPPED = {

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.contrib.solver.common.util import NoOptimalSolutionError
 from pyomo.core.base.PyomoModel import ModelSolutions
 from pyomo.core.base.suffix import active_import_suffix_generator
 from pyomo.core.expr.symbol_map import SymbolMap
@@ -78,10 +79,6 @@ def counts_as_optimal(solution: Solution) -> bool:
 
 
 def require_optimum(solution: Solution) -> None:
-    try:
-        from pyomo.contrib.solver.common.util import NoOptimalSolutionError
-    except ImportError:  # before Pyomo 6.9.2
-        NoOptimalSolutionError = RuntimeError
     if not counts_as_optimal(solution):
         raise NoOptimalSolutionError(f"There is no optimal solution. {_ENDINGS[solution.status][2]}")
 
