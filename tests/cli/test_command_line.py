@@ -123,6 +123,13 @@ def test_a_flag_that_does_not_apply_keeps_the_answer(call, line, code, last):
     assert (found, out.splitlines()[-1]) == (code, last)
 
 
+@pytest.mark.parametrize("line", ["optimal.lp --ranges", "infeasible.lp --conflict"])
+def test_an_analysis_has_a_limit_of_its_own(call, line):
+    code, out, err = call(f"solve {line} --analysis-limit 0")
+    assert (code, out.startswith(f"status: {line.partition('.')[0]}"), "time limit" in err) == (3, True, True)
+    assert call(f"solve {line} --analysis-limit 600") == call(f"solve {line}")
+
+
 def test_the_log_speaks_no_python(call):
     assert "--conflict" in call("solve infeasible.lp --verbose")[2].splitlines()[-1]
     assert [

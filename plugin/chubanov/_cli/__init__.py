@@ -35,6 +35,8 @@ def _exit_code(given: list[str]) -> int:
             return _run(given)
     except ChubanovError as error:
         complain("not proved" if isinstance(error, ProofError) else "error", error)
+        if isinstance(error, TimeoutError):
+            return Exit.TIME_LIMIT
         return Exit.NOT_PROVED if isinstance(error, ProofError) else Exit.BAD_INPUT
     except KeyboardInterrupt:
         return Exit.INTERRUPTED

@@ -63,6 +63,7 @@ def _add_solve_arguments(solve: ArgumentParser) -> None:
     output.add_argument("--proof", metavar="PATH", help="save the proof as VIPR, compressed if PATH ends with .gz")
     output.add_argument("--conflict", action="store_true", help="if infeasible, print the limits that are to blame")
     output.add_argument("--ranges", action="store_true", help="if optimal, print how far each cost and limit can move")
+    output.add_argument("--analysis-limit", metavar="SECONDS", help="stop --conflict or --ranges after this long")
     output.add_argument("--plot", metavar="PATH", help="save a picture of the solve: .png, .svg or .pdf")
     output.add_argument("--verbose", action="store_true", help="log each stage to standard error")
     options = solve.add_argument_group("solver options")

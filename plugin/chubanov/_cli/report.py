@@ -37,11 +37,11 @@ def standing_lines(title: str, solution: Solution, is_relaxed: bool) -> Iterator
         yield f"  the {side} {limit} of {kind} {name!r} moves by {with_decimal(amount)}"
 
 
-def conflict_lines(solution: Solution) -> Iterator[str]:
+def conflict_lines(solution: Solution, seconds: float | None) -> Iterator[str]:
     if solution.status == Status.INFEASIBLE and solution._integer:
         yield "conflict: none, as the proof needs the integers; --relax-integers shows whether fractions would do"
     elif solution.status == Status.INFEASIBLE:
-        conflict = solution.conflict()
+        conflict = solution.conflict(time_limit=seconds)
         yield from explanation(conflict, with_decimal(conflict.gap))
     elif solution.objective is None and solution.status != Status.UNBOUNDED:
         yield "conflict: none, as the model was not proved infeasible"
@@ -49,14 +49,15 @@ def conflict_lines(solution: Solution) -> Iterator[str]:
         yield f"conflict: none, as the {'repaired ' * bool(solution.repairs)}model is feasible"
 
 
-def range_lines(solution: Solution) -> Iterator[str]:
+def range_lines(solution: Solution, seconds: float | None) -> Iterator[str]:
     if solution.status != Status.OPTIMAL:
         yield "ranges: none, as there is no optimum"
     elif solution._integer:
         yield "ranges: none, as an integer program has no optimal basis; --relax-integers gives the relaxation's"
     else:
-        yield from _ranges("cost ranges", solution.cost_ranges)
-        yield from _ranges("limit ranges", solution.limit_ranges)
+        costs, limits = solution.cost_ranges.within(seconds), solution.limit_ranges.within(seconds)
+        yield from _ranges("cost ranges", costs)
+        yield from _ranges("limit ranges", limits)
 
 
 def with_decimal(number: Rational | Fraction) -> str:

@@ -18,6 +18,7 @@ from chubanov._formats.solution_file import to_json
 from chubanov._records.answer import Status
 from chubanov._records.data import Translation
 from chubanov._records.errors import OptionError, warn
+from chubanov._records.options import Options
 
 _STOPS = {Status.TIME_LIMIT: Exit.TIME_LIMIT, Status.INTERRUPTED: Exit.INTERRUPTED}
 
@@ -33,6 +34,7 @@ class _CommandLog(Log):
 
 def run(chosen: Namespace) -> Exit:
     options, as_json = solver_options(chosen), chosen.json or chosen.output == "-"
+    analysis_limit = Options.of({"time_limit": chosen.analysis_limit}).time_limit
     _check_outputs(chosen, as_json)
     solution, model = solve_model(
         lambda run: Translation(read_data(source(chosen.model), tick=run.tick)),
@@ -50,8 +52,9 @@ def run(chosen: Namespace) -> Exit:
         text = to_json(solution) if as_json else report(solution, data, options.relax_integers, not chosen.conflict)
         print(text, end="", file=printed)
     for wanted, lines in ((chosen.conflict, conflict_lines), (chosen.ranges, range_lines)):
-        for line in lines(solution) if wanted and not is_empty else ():  # one by one, as a large model's take a while
-            print(line, file=printed)
+        if wanted and not is_empty:
+            for line in lines(solution, analysis_limit):  # one by one, as the ranges of a large model take a while
+                print(line, file=printed)
     if chosen.plot is not None and solution.status != Status.INTERRUPTED:
         solution.plot(chosen.plot)
     return _STOPS.get(solution.status, Exit.PROVED)
