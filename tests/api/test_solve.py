@@ -137,12 +137,13 @@ def test_the_time_limit_holds_in_every_stage(start):
     assert len(stopped_in) >= 4
 
 
-@pytest.mark.usefixtures("clock")
-def test_a_long_solve_shows_progress_on_a_terminal_only():
+def test_a_long_solve_shows_progress_on_a_terminal_only(monkeypatch):
     class Terminal(io.StringIO):
         def isatty(self):
             return True
 
+    monkeypatch.setattr(run, "_PULSE_SECONDS", 0)
+    monkeypatch.setattr(_log, "_QUIET_SECONDS", 0)
     shown = []
     for stream in (Terminal(), io.StringIO()):
         options = Options(start="none")
