@@ -16,6 +16,7 @@ _FEW_ENTRIES = 100_000
 _SMALL_OPTIONS = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 _WIDE = 50  # columns to a row, from which presolve removes little, and its new bounds slow the ratio test
 _UNWATCHED_ITERATIONS = 2000
+_TIGHTEST = 1e-10  # the least tolerance that HiGHS takes
 _NO_LIMIT = 2**31 - 1
 
 
@@ -37,9 +38,8 @@ def highs_guess(program: FloatProgram, earlier: Basis | None, run: Run) -> Guess
     if highs and highs.getModelStatus() == Verdict.kIterationLimit:
         run.note("start", "the simplex method is slow here, so highs turns to its interior-point method")
         highs = _run(program, None, _Attempt("ipx"), run)
-        if highs and highs.getModelStatus() == Verdict.kOptimal and highs.getBasis().valid:
-            return Guess(_listed_basis(highs))
-        highs = _run(program, earlier, _Attempt("simplex"), run)
+        if highs and (highs.getModelStatus() != Verdict.kOptimal or not highs.getBasis().valid):
+            highs = _run(program, earlier, _Attempt("simplex"), run)
     if highs is None:
         return None
     has_optimum = highs.getModelStatus() not in (
@@ -48,7 +48,26 @@ def highs_guess(program: FloatProgram, earlier: Basis | None, run: Run) -> Guess
         Verdict.kUnboundedOrInfeasible,
     )
     basis = _basis(highs, program)
+    if highs.getModelStatus() == Verdict.kOptimal and _polish(highs, program, run):
+        basis = _basis(highs, program)
     return None if basis is None and has_optimum else Guess(basis, has_optimum)
+
+
+def _polish(highs: Any, program: FloatProgram, run: Run) -> bool:
+    """Where the default tolerances have let a violation through, go on under the tightest. Say if that ended well.
+
+    A few more pivots in doubles cost far less than a second exact solve of the basis.
+    """
+    from highspy import HighsModelStatus
+
+    found = highs.getInfo()
+    if max(found.max_primal_infeasibility, found.max_dual_infeasibility) <= 10 * _TIGHTEST:
+        return False
+    highs.setOptionValue("solver", "simplex")
+    highs.setOptionValue("primal_feasibility_tolerance", _TIGHTEST)
+    highs.setOptionValue("dual_feasibility_tolerance", _TIGHTEST)
+    _iterate(highs, program.row_count // 4 + 100, _is_small(program), run)
+    return bool(highs.getModelStatus() == HighsModelStatus.kOptimal)
 
 
 def _patience(program: FloatProgram, earlier: Basis | None) -> int:
@@ -57,17 +76,15 @@ def _patience(program: FloatProgram, earlier: Basis | None) -> int:
     Where the basis is large and far from triangular each is costly, and only a problem that is nearly solved by its
     slack basis is quicker by simplex.
     """
-    rows = program.row_count
-    fills_in = rows >= 800 and len(program.entries) >= 8 * rows and rows <= program.column_count <= 5 * rows
+    rows, columns = program.row_count, program.column_count
+    fills_in = 800 <= rows <= columns <= 5 * rows and len(program.entries) >= max(8 * rows, 3.5 * columns)
     return rows // 4 if fills_in and earlier is None else 3 * rows + 2000
 
 
 def _run(program: FloatProgram, earlier: Basis | None, attempt: _Attempt, run: Run) -> Any:
     """The `Highs` object after its run; `None` if it refuses the program."""
-    from highspy import HighsModelStatus
-
     highs = silent_highs()
-    is_quick = attempt.solver == "simplex" and len(program.lower) <= _SMALL and len(program.entries) <= _FEW_ENTRIES
+    is_quick = attempt.solver == "simplex" and _is_small(program)
     options: dict[str, object] = {"solver": attempt.solver, "simplex_scale_strategy": 4, "time_limit": run.seconds_left}
     if is_quick or program.column_count >= _WIDE * program.row_count:
         options |= _SMALL_OPTIONS
@@ -78,16 +95,26 @@ def _run(program: FloatProgram, earlier: Basis | None, attempt: _Attempt, run: R
     if earlier is not None:
         _start_from(highs, earlier, program.column_count)
     run.stats.highs_runs += 1
-    unwatched = min(attempt.iterations, _UNWATCHED_ITERATIONS) if is_quick else 0
+    _iterate(highs, attempt.iterations, is_quick, run)
+    return highs
+
+
+def _is_small(program: FloatProgram) -> bool:
+    return len(program.lower) <= _SMALL and len(program.entries) <= _FEW_ENTRIES
+
+
+def _iterate(highs: Any, iterations: int, is_quick: bool, run: Run) -> None:
+    from highspy import HighsModelStatus
+
+    unwatched = min(iterations, _UNWATCHED_ITERATIONS) if is_quick else 0
     if unwatched:  # most are done within moments, and sooner than a thread would pay
         highs.setOptionValue("simplex_iteration_limit", unwatched)
         with on_this_thread(highs):
             highs.run()
-    if not unwatched or (unwatched < attempt.iterations and highs.getModelStatus() == HighsModelStatus.kIterationLimit):
-        highs.setOptionValue("simplex_iteration_limit", attempt.iterations)
+    if not unwatched or (unwatched < iterations and highs.getModelStatus() == HighsModelStatus.kIterationLimit):
+        highs.setOptionValue("simplex_iteration_limit", iterations)
         run_watched(highs, run)
     run.tick()
-    return highs
 
 
 def _load(highs: Any, program: FloatProgram) -> bool:
@@ -115,18 +142,15 @@ def _start_from(highs: Any, basis: Basis, count: int) -> None:
     highs.setBasis(start)
 
 
-def _listed_basis(highs: Any) -> Basis:
-    found = highs.getBasis()
-    return np.array(list(map(int, found.col_status + found.row_status)), dtype=np.int8)  # numbered as our statuses
-
-
 def _basis(highs: Any, program: FloatProgram) -> Basis | None:
     import highspy
 
-    if not highs.getBasis().valid:
+    found = highs.getBasis()
+    if not found.valid:
         return None
-    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal or highs.getInfo().simplex_iteration_count < 1:
-        return _listed_basis(highs)
+    by_simplex = highs.getOptionValue("solver")[1] == "simplex" and highs.getInfo().simplex_iteration_count > 0
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal or not by_simplex:
+        return np.array(list(map(int, found.col_status + found.row_status)), dtype=np.int8)  # numbered as our statuses
     # This is several times quicker, but crashes HiGHS if its simplex method never ran.
     (_, basic), solution = highs.getBasicVariables(), highs.getSolution()
     basis = nearest_statuses(np.array(solution.col_value + solution.row_value), program.lower, program.upper)

@@ -1,6 +1,7 @@
 """Which of HiGHS's methods guesses the basis, and what the user sees meanwhile."""
 
 import re
+from fractions import Fraction
 
 import highspy
 import pytest
@@ -40,6 +41,17 @@ def test_every_status_is_proved_after_the_change_of_method(status, impatient):
 def test_a_quadratic_assignment_relaxation_changes_method_by_itself():
     solution = chubanov.solve(chubanov.read(netlib_path("qap8")))
     assert (solution.objective, solution.stats.highs_runs) == (netlib_optimum("qap8"), 2)
+
+
+def test_a_violation_within_the_default_tolerance_is_polished_away(monkeypatch):
+    """Each pair has two profits a hundred-millionth apart, half of them each way."""
+    profits = {f"{side}{k}": 1 + Fraction((side == "a") == (k % 2 == 0), 10**8) for k in range(80) for side in "ab"}
+    rows = {f"r{k}": chubanov.Constraint({f"a{k}": 1, f"b{k}": 1}, upper=1) for k in range(80)}
+    problem = chubanov.Problem(sense="max", objective=profits, variables=list(profits), constraints=rows)
+    polished = chubanov.solve(problem)
+    assert (polished.objective, polished.stats.rounds) == (80 + Fraction(80, 10**8), 1)
+    monkeypatch.setattr(highs, "_polish", lambda *_: False)
+    assert chubanov.solve(problem).stats.rounds > 1
 
 
 class Watching(Listener):
