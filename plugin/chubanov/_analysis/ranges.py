@@ -35,8 +35,8 @@ class _Relay(Run):
 class Ranging:
     """One optimal basis, factored on first use, and the checked ranges that it has given so far."""
 
-    def __init__(self, data: ProblemData, basis: Basis, *found: Vector) -> None:
-        self._data, self._basis, self._found = data, basis, found
+    def __init__(self, data: ProblemData, basis: Basis, values: Vector, duals: Vector) -> None:
+        self._data, self._basis, self._values, self._duals = data, basis, values, duals
         self._known: dict[int, Interval] = {}  # by variable: a column's cost, or a row's limit
         self._lock = Lock()  # the factors may change their method in the middle of a solve
         self._relay = _Relay()
@@ -73,16 +73,10 @@ class Ranging:
 
     @cached_property
     def _check(self) -> RangeCheck:
-        count, costs = len(self._data.variables), self._vertex.reduced_costs
-        own = (
-            self._vertex.values.part(slice(count)),
-            (-costs if self._data.maximise else costs).part(slice(count, None)),
-        )
-        values, duals = self._found or own
-        return RangeCheck(self._data, values, duals, self._vertex.basis == BASIC)
+        return RangeCheck(self._data, self._values, self._duals, self._vertex.basis == BASIC)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Ranging, (self._data, self._basis, *self._found)
+        return Ranging, (self._data, self._basis, self._values, self._duals)
 
 
 class Ranges(Named[Range]):
