@@ -1,39 +1,12 @@
-"""Small integer programs, and their answers by enumeration."""
+"""Seeded random integer programs, and their answers by enumeration."""
 
 import itertools
-import json
 import math
 import random
 from fractions import Fraction
-from pathlib import Path
 
 import chubanov
 from chubanov import Constraint, Problem, Variable
-from support import number
-
-INTEGER_CASES = {
-    path.stem: json.loads(path.read_text()) for path in sorted(Path(__file__).with_name("integer_cases").glob("*.json"))
-}
-
-
-def integer_case_problem(case):
-    return Problem(
-        sense=case["sense"],
-        objective={name: number(cost) for name, cost in case["objective"].items()},
-        constant=number(case["constant"]),
-        variables={
-            name: Variable(number(entry["lower"]), number(entry["upper"]), entry.get("integer", False))
-            for name, entry in case["variables"].items()
-        },
-        constraints={
-            name: Constraint(
-                {variable: number(value) for variable, value in entry["terms"].items()},
-                number(entry["lower"]),
-                number(entry["upper"]),
-            )
-            for name, entry in case["constraints"].items()
-        },
-    )
 
 
 def awkward_program(seed):

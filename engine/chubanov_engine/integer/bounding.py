@@ -21,7 +21,7 @@ from chubanov_engine.numbers.rationals import ZERO, Array, Floats, Indices, Rati
 ROUNDOFF = 2.0**-52  # twice the relative error of one operation, which covers the errors of second order
 UNDERFLOW = 1e-200
 
-_BITS = 50  # of the largest multiplier
+_BITS = 47  # of the largest multiplier: longer ones would cost more to check
 _FAR = 1e200  # stands for a missing bound: times the least error that can occur, it is still beyond `_NO_BOUND`
 _NO_BOUND = -1e100
 _LARGEST_DENOMINATOR = 10**7

@@ -42,7 +42,6 @@ class Ledger:
         self.values: Array | None = None
         self.least_leaf: Rational | None = None
         self.sink_seconds = 0.0
-        self.is_sound = True  # false once the sink has been left in the middle of a step
         self._sink = sink
         self._held: list[ProofStep] | None = None
 
@@ -104,7 +103,6 @@ class Ledger:
             self._send(step)
 
     def _send(self, step: ProofStep) -> None:
-        began, was_sound, self.is_sound = time.perf_counter(), self.is_sound, False
+        began = time.perf_counter()
         self._sink(step)
-        self.is_sound = was_sound
         self.sink_seconds += time.perf_counter() - began

@@ -117,14 +117,13 @@ class Dispatcher:
             return
         while len(tree) and len(self._pending) < self._window and self.is_usable:
             self._submit()
-        done, _ = wait(self._pending, _POLL_SECONDS, FIRST_COMPLETED)
+        wait(self._pending, _POLL_SECONDS, FIRST_COMPLETED)
         for future, pending in list(self._pending.items()):
-            if future in done and not future.cancelled() and future.exception() is None:
+            is_done = future.done()
+            if is_done and not future.cancelled() and future.exception() is None:
                 self._join(future)
                 break
-            if future.done() != (future in done):
-                continue
-            if future in done or time.perf_counter() - pending.sent > LOST_SECONDS:
+            if is_done or time.perf_counter() - pending.sent > LOST_SECONDS:
                 self._failures += 1
                 self._reopen(future)
         if not self.is_usable:

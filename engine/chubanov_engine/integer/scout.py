@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from chubanov_engine.integer.ledger import Ledger
 from chubanov_engine.numbers.program import LinearProgram
-from chubanov_engine.numbers.rationals import Floats, Mask
+from chubanov_engine.numbers.rationals import Floats, Mask, to_floats
 from chubanov_engine.numbers.run import Run
 from chubanov_engine.start.hosting import Background, silent_highs
 
@@ -19,9 +20,9 @@ _PATIENCE_SECONDS = 10.0
 
 
 class Scout(ExitStack):
-    def __init__(self, program: LinearProgram, integer: Mask, run: Run, enabled: bool) -> None:
+    def __init__(self, program: LinearProgram, integer: Mask, ledger: Ledger, run: Run, enabled: bool) -> None:
         super().__init__()
-        self._program, self._integer, self._run = program, integer, run
+        self._program, self._integer, self._ledger, self._run = program, integer, ledger, run
         self._began = time.perf_counter()
         self._is_due = enabled and program.matrix.fits_doubles
         self._job: Background | None = None
@@ -34,6 +35,11 @@ class Scout(ExitStack):
             self._is_due = False
             self._start()
 
+    def stop(self) -> None:
+        if self._job is not None:
+            self._job.stop()
+            self._job = None
+
     def take(self) -> list[Floats]:
         """The points that have come since the last call, best first."""
         if self._is_due and time.perf_counter() - self._began > _DELAY_SECONDS:
@@ -43,8 +49,7 @@ class Scout(ExitStack):
             # After a long time without a better point, HiGHS is most likely busy with a proof that we cannot use.
             waited = time.perf_counter() - self._last_found
             if waited > max(self.patience, 2 * (self._last_found - self._began)):
-                self._job.stop()
-                self._job = None
+                self.stop()
         return points
 
     def _start(self) -> None:
@@ -63,6 +68,8 @@ class Scout(ExitStack):
             self._integer.astype(np.int32),
         )
         if status != highspy.HighsStatus.kError:
+            if self._ledger.values is not None:
+                highs.setSolution(count, np.arange(count, dtype=np.int32), to_floats(self._ledger.values))
             highs.cbMipImprovingSolution.subscribe(self._hear)
             self._run.stats.highs_runs += 1
             self._job = self.enter_context(Background(highs))

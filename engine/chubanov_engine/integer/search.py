@@ -35,7 +35,7 @@ QUICK_NODES = 20  # a search first tries so many nodes without probing and cuts,
 _SMALL = 2000  # entries; a larger model gets fewer of those nodes
 _YOUNG_NODES = 3000  # until then, a better point may send the search back to the root
 _MOST_ROOTS = 8
-_CLOSING_SECONDS = 2e-4  # for each open node and each step held back, at a time limit
+_CLOSING_SECONDS = 2e-4  # for each open node, or four steps held back, at a time limit
 _NOTE_SECONDS = 5.0
 
 
@@ -72,7 +72,7 @@ class Search:
         self._root = Root(self._model, self.watch)
         with_highs = highs_may_propose(settings)
         settings = replace(settings, start="highs") if with_highs else settings
-        self._scout = Scout(program, integer, self.watch, enabled=with_highs)
+        self._scout = Scout(program, integer, self.ledger, self.watch, enabled=with_highs)
         history = History(program.column_count)
         self._context = Context(
             self.ledger, Points(program, integer, settings), history, settings, self.watch, self._offer
@@ -83,23 +83,32 @@ class Search:
         self._noted = time.perf_counter()
 
     def solve(self, first: Sequence[Rational | None] | None) -> Outcome:
-        reason: Reason = "gap_limit"
+        with self._scout:
+            try:
+                reason = self._search(first)
+            except _PointFound as found:
+                return found.outcome
+            self._scout.stop()
+            outcome = self._finish(reason)
+        if self.watch.has_heard and not self.watch.stopped_between_steps:  # it came too late for a tick
+            return Stopped("interrupted", self.ledger.values, self.ledger.best, None)
+        return outcome
+
+    def _search(self, first: Sequence[Rational | None] | None) -> Reason:
+        """Returns why any nodes are still open."""
         try:
-            with self._scout:
-                if len(self._program.bounds.crossed):
-                    raise self._model.close_empty()
-                if first is not None and (point := self._context.points.from_start(first, self.watch)) is not None:
-                    self._offer(point)
-                self._branch_and_cut()
+            if len(self._program.bounds.crossed):
+                raise self._model.close_empty()
+            if first is not None and (point := self._context.points.from_start(first, self.watch)) is not None:
+                self._offer(point)
+            self._branch_and_cut()
         except RootClosed:
             self._root.is_closed = True
-        except _PointFound as found:
-            return found.outcome
         except OutOfTime:
-            reason = "time_limit"
+            return "time_limit"
         except KeyboardInterrupt:
-            reason = "interrupted"
-        return self._finish(reason)
+            return "interrupted"
+        return "gap_limit"
 
     def _branch_and_cut(self) -> None:
         root, settings = self._root, self._context.settings
@@ -149,7 +158,7 @@ class Search:
                 self._dispatcher.advance()
             else:
                 tree.advance()
-            self.watch.reserve = _CLOSING_SECONDS * (len(tree) + ledger.held_count)
+            self.watch.reserve = _CLOSING_SECONDS * (len(tree) + ledger.held_count / 4)
         return _Ending.CLOSED
 
     def _hands_out(self, tree: Tree) -> bool:
@@ -216,7 +225,8 @@ class Search:
             self._dispatcher.recall()
         self._run.stats.cuts = self._model.cut_count
         self._note()
-        if not ledger.is_sound or (self._open_count() and self._bound(exactly=True) == -math.inf):
+        is_torn = reason == "interrupted" and not self.watch.stopped_between_steps
+        if is_torn or (self._open_count() and self._bound(exactly=True) == -math.inf):
             return Stopped(reason, ledger.values, ledger.best, None)
         ledger.release()
         if self._tree is not None:

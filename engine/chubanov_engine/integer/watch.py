@@ -13,12 +13,18 @@ class Watch(Run):
         super().__init__()
         self.stats = outer.stats
         self.reserve = 0.0  # the seconds that it will take to close the proof
-        self._outer, self._interrupted = outer, False
+        self.has_heard = False  # a Ctrl-C
+        self.stopped_between_steps = False
+        self._outer = outer
 
     def tick(self) -> None:
-        if self._interrupted:
-            raise KeyboardInterrupt
-        self._outer.tick()
+        try:
+            if self.has_heard:
+                raise KeyboardInterrupt
+            self._outer.tick()
+        except KeyboardInterrupt:
+            self.stopped_between_steps = True
+            raise
         if self.reserve and self._outer.seconds_left < self.reserve:
             raise OutOfTime
 
@@ -45,6 +51,6 @@ class Watch(Run):
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def _hear(self, *_: object) -> None:
-        if self._interrupted:
+        if self.has_heard:
             raise KeyboardInterrupt
-        self._interrupted = True
+        self.has_heard = True

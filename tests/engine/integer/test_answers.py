@@ -11,7 +11,8 @@ from chubanov import Constraint, Problem, Variable
 from chubanov_engine.integer import search
 from chubanov_engine.integer.relaxation import Relaxation, Verdict
 from chubanov_engine.integer.scout import Scout
-from integer_programs import INTEGER_CASES, answer, awkward_program, enumerated, integer_case_problem, knapsacks
+from integer_models import INTEGER_CASES, integer_case
+from integer_programs import answer, awkward_program, enumerated, knapsacks
 from support import number
 
 pytestmark = pytest.mark.filterwarnings("ignore::chubanov.ChubanovWarning")
@@ -28,7 +29,7 @@ def every_way(request, monkeypatch):
 @pytest.mark.parametrize("name", INTEGER_CASES)
 def test_known_cases(name, every_way):
     case = INTEGER_CASES[name]
-    assert answer(integer_case_problem(case)) == (case["status"], number(case["value"]))
+    assert answer(integer_case(name)) == (case["status"], number(case["value"]))
 
 
 def test_awkward_programs_agree_with_enumeration(every_way):

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from chubanov_engine.integer.cuts.cliques import Cliques
 from chubanov_engine.integer.cuts.covers import cover_cuts
 from chubanov_engine.integer.cuts.derivation import rounding_cut, slack_unit
 from chubanov_engine.integer.cuts.point import Point
@@ -45,6 +46,7 @@ class Separator:
         pairs = np.array([(each.premise, each.event.bound) for each in implications], dtype=np.intp).reshape(-1, 2)
         live = np.flatnonzero((position[pairs >> 1] >= 0).all(axis=1))
         self._implications = [implications[index] for index in live.tolist()]
+        self._cliques = Cliques(model, self._implications)
         self._pairs = (2 * position[pairs >> 1] + (pairs & 1))[live]
         self._gains = (
             np.array([to_float(each.event.value) for each in self._implications]) - frame.box[self._pairs[:, 1]]
@@ -58,6 +60,7 @@ class Separator:
         kinds = [
             self._implied_bounds(frame, values),
             self._covers(frame, values),
+            self._clique_cuts(frame, values),
             self._roundings(point, Aggregator(point, self._random).sums(), Equations.divided),
             self._roundings(point, tableau_sums(point, lp, self._random), Equations.as_they_are),
         ]
@@ -121,6 +124,19 @@ class Separator:
         normals = csr_array((entries, columns, starts), (len(cuts), frame.width))
         violations = np.array([to_float(cut.lower) for cut in cuts]) - normals @ values
         return Candidates(normals, violations, np.zeros(len(cuts)), cuts.__getitem__)
+
+    def _clique_cuts(self, frame: Frame, values: Floats) -> Candidates:
+        from scipy.sparse import csr_array
+
+        truth = np.zeros((len(self._position), 2))
+        truth[frame.columns] = np.column_stack([values, -values]) - frame.box.reshape(-1, 2)
+        cliques = list(self._cliques.violated(truth.ravel()))
+        literals = np.fromiter((literal for clique in cliques for literal in clique), np.intp)
+        sizes = np.array([len(clique) for clique in cliques], dtype=np.intp)
+        layout = 2.0 * (literals & 1) - 1, self._position[literals >> 1], np.append(0, np.cumsum(sizes))
+        normals = csr_array(layout, (len(cliques), frame.width))
+        violations = np.array([truth.ravel()[clique].sum() - 1 for clique in cliques])
+        return Candidates(normals, violations, 5.0 * sizes**2, lambda index: self._cliques.cut(cliques[index]))
 
     def _roundings(self, point: Point, sums: Any, ways: Callable[[Equations], Trials]) -> Candidates:
         frame, equations = point.frame, Equations(point, sums)

@@ -19,7 +19,8 @@ from chubanov_engine.numbers.rationals import ONE, ZERO, Rational, objects
 from chubanov_engine.numbers.run import Run
 
 # Work is counted in terms visited, a microsecond or less each. Every reduction earns more.
-_FIRST_WORK = 40_000
+_FIRST_WORK = 30_000
+_WORK_PER_ROW = 40
 _EARNED_WORK = 2_000
 _MOST_WORK = 600_000
 _WORK_OF_ONE = 5_000
@@ -46,7 +47,7 @@ class Implication(NamedTuple):
         if old is None or new <= old or model.fixed[k >> 1] or model.fixed[self.premise >> 1]:
             return None
         reason = Side(BY_BOUNDS.multipliers, ZERO, rounds=rounds_behind(self.events[: self.last + 1], [k]))
-        return _lifted({k >> 1: _sign(k)}, old, new - old, self.premise, self.value, reason, BY_BOUNDS)
+        return _lifted({k >> 1: sign_of(k)}, old, new - old, self.premise, self.value, reason, BY_BOUNDS)
 
 
 class Prober:
@@ -60,9 +61,9 @@ class Prober:
         domain, model = self._domain, self._model
         columns = np.flatnonzero(model.integer & ~model.fixed)
         columns = columns[np.argsort(-domain.user_counts.reshape(-1, 2).sum(axis=1)[columns], kind="stable")]
-        began = domain.work
+        began, allowed = domain.work, _FIRST_WORK + _WORK_PER_ROW * len(model.rows)
         for column in columns.tolist():
-            if domain.work - began > min(_FIRST_WORK + _EARNED_WORK * self.reductions, _MOST_WORK):
+            if domain.work - began > min(allowed + _EARNED_WORK * self.reductions, _MOST_WORK):
                 break
             lower, upper = model.bounds[2 * column], model.bounds[2 * column + 1]
             if lower is not None and upper is not None and lower + upper == -1:
@@ -88,8 +89,8 @@ class Prober:
         assert probe.conflict is not None
         rounds = rounds_behind(probe.events, probe.conflict.weights)
         fails = Side(probe.conflict.multipliers, ZERO, True, rounds)
-        terms = {premise >> 1: _sign(premise ^ 1)}
-        self._impose(premise ^ 1, _on_split(terms, 1 - value, premise, value, fails, BY_BOUNDS))
+        terms = {premise >> 1: sign_of(premise ^ 1)}
+        self._impose(premise ^ 1, on_split(terms, 1 - value, premise, value, fails, BY_BOUNDS))
 
     def _take_common(self, column: int, lower: Rational, down: list[Event], up: list[Event]) -> None:
         below, above = ({event.bound: event.value for event in events} for events in (down, up))
@@ -97,14 +98,16 @@ class Prober:
             value, old = min(below[k], above[k]), self._model.bounds[k]
             if old is None or value - old > _LEAST_CHANGE * (abs(old) + 1):
                 sides = [Side(BY_BOUNDS.multipliers, ZERO, rounds=rounds_behind(events, [k])) for events in (up, down)]
-                self._impose(k, _on_split({k >> 1: _sign(k)}, value, 2 * column, lower + 1, *sides))
+                self._impose(k, on_split({k >> 1: sign_of(k)}, value, 2 * column, lower + 1, *sides))
 
     def _impose(self, k: int, derivation: Derivation) -> None:
         """Make a bound of a derived row on one column."""
         model, value = self._model, derivation.lower
         number = model.add(derivation)
         del model.rows[number]
-        implied = Implied(np.array([number]), np.array([k >> 1]), np.array([bool(k & 1)]), objects([_sign(k) * value]))
+        implied = Implied(
+            np.array([number]), np.array([k >> 1]), np.array([bool(k & 1)]), objects([sign_of(k) * value])
+        )
         model.ledger.write(Propagate(ROOT, (implied,)))
         opposite = model.bounds[k ^ 1]
         if opposite is not None and value + opposite > 0:
@@ -141,7 +144,7 @@ class Prober:
                 yield constraint.row, number
 
 
-def _sign(k: int) -> Rational:
+def sign_of(k: int) -> Rational:
     return -ONE if k & 1 else ONE
 
 
@@ -149,12 +152,12 @@ def _lifted(
     terms: dict[int, Rational], lower: Rational, gain: Rational, premise: int, value: Rational, true: Side, false: Side
 ) -> Derivation:
     """terms . x >= lower, and more by `gain` where the premise is true."""
-    terms[premise >> 1] = terms.get(premise >> 1, ZERO) - gain * _sign(premise)
+    terms[premise >> 1] = terms.get(premise >> 1, ZERO) - gain * sign_of(premise)
     terms = {column: weight for column, weight in terms.items() if weight}
-    return _on_split(terms, lower + gain * (1 - value), premise, value, true, false)
+    return on_split(terms, lower + gain * (1 - value), premise, value, true, false)
 
 
-def _on_split(
+def on_split(
     terms: dict[int, Rational], lower: Rational, premise: int, value: Rational, true: Side, false: Side
 ) -> Derivation:
     split = {premise >> 1: mpz(1)}

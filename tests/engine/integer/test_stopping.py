@@ -1,0 +1,91 @@
+"""Wherever a search is stopped, it keeps a feasible point and a proved bound, which the solve has checked."""
+
+import itertools
+import os
+import signal
+import threading
+from fractions import Fraction
+
+import pytest
+
+import chubanov
+from chubanov._proof.integer.checker import Checker
+from chubanov_engine.integer import search
+from chubanov_engine.integer.scout import Scout
+from chubanov_engine.integer.tree import nodes
+from chubanov_engine.integer.tree.tree import Tree
+from chubanov_engine.numbers.run import OutOfTime, Run
+from integer_programs import enumerated, knapsacks
+
+PROBLEM = knapsacks(5, items=11, flow=True)
+OPTIMUM = enumerated(PROBLEM)[1]
+
+
+@pytest.fixture(autouse=True)
+def unaided(monkeypatch):
+    monkeypatch.setattr(Scout, "take", lambda self: [])
+    monkeypatch.setattr(Scout, "start", lambda self: None)
+
+
+def encloses(solution):
+    chain = [each for each in (solution.objective, OPTIMUM, solution.bound) if each is not None]
+    return chain == sorted(chain)
+
+
+@pytest.mark.parametrize(("error", "status"), [(OutOfTime, "time_limit"), (KeyboardInterrupt, "interrupted")])
+@pytest.mark.parametrize("start", ["auto", "none"])
+def test_a_stop_at_any_tick(error, status, start, monkeypatch):
+    monkeypatch.setattr(search, "QUICK_NODES", 8)
+    seen = set()
+    for step in itertools.count():
+        left = itertools.count(int(1.5**step), -1)
+
+        def tick(self, left=left):
+            if next(left) <= 0:
+                raise error
+
+        monkeypatch.setattr(Run, "tick", tick)
+        solution = chubanov.solve(PROBLEM, start=start)
+        assert encloses(solution)
+        if solution.status == "optimal":
+            break
+        assert solution.status == status
+        seen.add((solution.objective is not None, solution.bound is not None))
+    assert seen >= {(False, False), (True, True)}
+
+
+@pytest.mark.parametrize("signals", [1, 2])
+def test_ctrl_c_inside_a_step_waits_unless_it_is_repeated(signals, monkeypatch):
+    follow, sent = Checker.follow, []
+
+    def interrupted(self, step):
+        if self.best is not None and not sent:
+            sent.append(True)
+            for _ in range(signals):
+                signal.raise_signal(signal.SIGINT)
+        follow(self, step)
+
+    if threading.current_thread() is not threading.main_thread() or os.name != "posix":
+        pytest.skip("signals reach only the main thread")
+    monkeypatch.setattr(Checker, "follow", interrupted)
+    monkeypatch.setattr(search, "_YOUNG_NODES", 0)
+    solution = chubanov.solve(PROBLEM, start="none")
+    assert solution.status == "interrupted" and solution.objective is not None and encloses(solution)
+    assert (solution.bound is not None) == (signals == 1)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+@pytest.mark.parametrize("start", ["auto", "none"])
+@pytest.mark.parametrize("gap", [{"relative_gap": Fraction(1, 5)}, {"absolute_gap": 40}])
+def test_a_gap_is_kept(gap, start):
+    solution = chubanov.solve(PROBLEM, start=start, **gap)
+    assert solution.status == "gap_limit" and encloses(solution)
+    assert 0 < solution.bound - solution.objective <= gap.get("absolute_gap", solution.objective / 5)
+
+
+def test_short_of_memory_the_search_goes_depth_first(monkeypatch):
+    sizes, advance = [], Tree.advance
+    monkeypatch.setattr(nodes, "_MOST_BYTES", 0)
+    monkeypatch.setattr(Tree, "advance", lambda self: sizes.append(len(self)) or advance(self))
+    assert chubanov.solve(PROBLEM, start="none").objective == OPTIMUM
+    assert len(sizes) > 20 and max(sizes) <= len(PROBLEM.variables) + 2
