@@ -12,7 +12,8 @@ from chubanov._proof.integer.checker import Checker
 from chubanov_engine.integer import parallel, search
 from chubanov_engine.integer.cuts.separation import Separator
 from chubanov_engine.numbers.proof_steps import Cut
-from integer_programs import INTEGER_CASES, awkward_program, integer_case_problem, knapsacks
+from integer_models import INTEGER_CASES, integer_case
+from integer_programs import awkward_program, knapsacks
 
 pytestmark = pytest.mark.filterwarnings("ignore::chubanov.ChubanovWarning")
 
@@ -42,7 +43,7 @@ def lines_of_a_space():
 
 
 def test_known_and_awkward_programs(assert_accepted):
-    for problem in [*map(integer_case_problem, INTEGER_CASES.values()), *map(awkward_program, range(25))]:
+    for problem in [*map(integer_case, INTEGER_CASES), *map(awkward_program, range(25))]:
         if (solution := chubanov.solve(problem)).status != "unbounded":
             assert_accepted(problem, solution)
 
