@@ -78,7 +78,7 @@ def test_the_strongest_claims_pass_and_stronger_ones_fail(seeds, either_way):
     assert refused == {Leaf, Tighten, Propagate, Cut}
 
 
-@pytest.mark.parametrize("bits", [1, 23, 24, 25, 48, 63, 64, 200])
+@pytest.mark.parametrize("bits", [1, 23, 24, 25, 48, 49, 63, 64, 200])
 def test_a_sum_by_digits_is_the_sum_term_by_term(bits):
     rng = random.Random(bits)
 

@@ -21,7 +21,8 @@ from chubanov_engine.numbers.rationals import Array, Integer, Rational, objects
 
 _BITS = 24
 _SHIFT, _MASK = np.array(_BITS), np.array(2**_BITS - 1)  # as arrays, which NumPy need not convert at each use
-_WORD_SHIFTS, _WORD_MASKS = np.array([0, _BITS, 2 * _BITS]), np.array([_MASK, _MASK, -1])  # the last digit has the sign
+_TWO_DIGITS = np.array([0, _BITS]), np.array([_MASK, -1])  # shifts and masks; the last digit keeps the sign
+_THREE_DIGITS = np.array([0, _BITS, 2 * _BITS]), np.array([_MASK, _MASK, -1])
 _MOST_PRODUCTS = 2**14  # of two digits, in one sum
 _MOST_DIGITS = 12  # of a multiplier or a coefficient; longer ones are quicker as they are
 _POWERS = objects(1 << _BITS * place for place in range(2 * _MOST_DIGITS + 1))
@@ -94,9 +95,10 @@ class DigitMatrix:
 
     def _weights(self, places: list[int], numerators: list[Integer]) -> NDArray[np.int64]:
         """The digits of each row's numerator."""
-        try:
-            digits = np.array(numerators, dtype=np.int64)[:, None] >> _WORD_SHIFTS & _WORD_MASKS
-        except OverflowError:
+        if (bits := max(map(abs, numerators), default=0).bit_length()) < 64:
+            shifts, masks = _TWO_DIGITS if bits <= 2 * _BITS else _THREE_DIGITS
+            digits = np.array(numerators, dtype=np.int64)[:, None] >> shifts & masks
+        else:
             digits = _digits(objects(numerators))
         weights = np.zeros((len(self._places), digits.shape[1]), dtype=np.int64)
         weights[places] = digits
