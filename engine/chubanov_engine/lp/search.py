@@ -16,6 +16,7 @@ from chubanov_engine.numbers.run import Run, counted
 from chubanov_engine.walk.ending import AtOptimum, Ending, Stalled
 
 _MANY_FAULTS = 100  # from here on, iterative refinement by a start is cheaper than the walk
+_LONG_SOLUTION = 10**8  # bits; and here, where a walk that stalls would waste an exact solve of seconds
 _MOST_REFINEMENTS = 20
 
 
@@ -64,11 +65,7 @@ class Search:
 
     def _refine(self, reached: Unproved, ladder: Ladder) -> Outcome | Unproved:
         """Iterative refinement, while much is wrong and it helps. If it does not, it is tried again after a walk."""
-        while (
-            not reached.afresh
-            and (reached.solution.faults >= _MANY_FAULTS or not ladder.is_at_foot)
-            and self._can_refine()
-        ):
+        while not reached.afresh and (_is_costly(reached.solution) or not ladder.is_at_foot) and self._can_refine():
             guess = self._starter.refine(reached.solution)
             if guess.basis is None:
                 break
@@ -108,3 +105,9 @@ class Search:
         repairs = f" after {counted(solution.repairs, 'repair')}" if solution.repairs else ""
         run.note("basis", f"{how}{repairs}: {primal} primal and {dual} dual infeasibilities")
         return solution
+
+
+def _is_costly(solution: BasicSolution) -> bool:
+    """Whether its repair is too much to leave to the walk."""
+    bits = solution.program.size * int(solution.reduced_costs.denominator).bit_length()
+    return solution.faults >= _MANY_FAULTS or bits >= _LONG_SOLUTION
