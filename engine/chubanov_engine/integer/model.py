@@ -79,6 +79,7 @@ class Derivation(NamedTuple):
     floor: Integer
     down: Side
     up: Side
+    is_weakened: bool = False
 
 
 class Model:
@@ -90,6 +91,8 @@ class Model:
         self.bounds = _rounded_bounds(program, integer)
         self.rows = _rows_of(program)
         self.cuts: set[int] = set()  # the rows that the others imply, and that may be dropped again
+        self.weakened: set[int] = set()  # those of them whose numbers were cut short
+        self.takes_weakened_cuts = True
         self.fixed = np.zeros(program.column_count, dtype=bool)
         self.offset = ZERO  # what the fixed columns cost
         self._next_row = program.row_count + 1
@@ -139,6 +142,12 @@ class Model:
         else:
             self.rows[number] = row
 
+    def refuse_weakened_cuts(self) -> None:
+        """They pass an integer point by a hair, so where many points tie, an LP's bound falls just short at each."""
+        self.takes_weakened_cuts = False
+        for number in self.weakened:
+            self.rows.pop(number, None)
+
     def add(self, derivation: Derivation) -> int:
         number = self.draft(derivation)
         self.publish([number])
@@ -146,12 +155,14 @@ class Model:
 
     def draft(self, derivation: Derivation) -> int:
         """Add a row, but keep its step back: most cuts are dropped again, and need never be checked."""
-        terms, lower, split, floor, down, up = derivation
+        terms, lower, split, floor, down, up, is_weakened = derivation
         number, self._next_row = self._next_row, self._next_row + 1
         row = self.rows[number] = Row.at_least(terms, lower)
         on = np.fromiter(split, np.intp, len(split))
         step = Cut(ROOT, number, row.columns, row.values, lower, on, objects(split.values()), floor, down, up)
         self._drafts[number] = step
+        if is_weakened:
+            self.weakened.add(number)
         return number
 
     def publish(self, wanted: Iterable[int]) -> None:

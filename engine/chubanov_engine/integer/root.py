@@ -54,7 +54,7 @@ class Root:
         if not self._solve(frame, lp):
             return frame
         poll()
-        if thorough and not self._is_worth_restarting():
+        if thorough and not self.can_fix_many():
             loop = CutLoop(self._model, frame, lp, self._run)
             loop.cut(self._implications, poll)
             frame = loop.frame
@@ -75,7 +75,7 @@ class Root:
                 self.evidence = evidence
         return not ledger.settles(self.evidence)
 
-    def _is_worth_restarting(self) -> bool:
+    def can_fix_many(self) -> bool:
         cutoff = self._model.ledger.cutoff
         if self._solved is None or cutoff is None or self._model.ledger.settles(self.evidence):
             return False
@@ -83,12 +83,11 @@ class Root:
         bounds, values = bounder.fixings(safe, frame.box, cutoff)
         return bool((values + frame.box[bounds ^ 1] >= 0).sum() > _RESTART_SHARE * len(frame.integers))
 
-    def fix_by_reduced_costs(self, beforehand: Callable[[], None] = lambda: None) -> bool:
+    def fix_by_reduced_costs(self) -> bool:
         """Do so if the best point lets the last LP fix many columns. The root must then be reduced again."""
-        if not self._is_worth_restarting():
+        if not self.can_fix_many():
             return False
         assert self._solved is not None
-        beforehand()
         (frame, bounder, safe), model = self._solved, self._model
         fixings = bounder.fixings(safe, frame.box, model.ledger.cutoff)
         model.ledger.write(bounder.fixing_step(ROOT, safe, fixings))

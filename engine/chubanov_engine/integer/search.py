@@ -34,6 +34,7 @@ QUICK_NODES = 20  # a search first tries so many nodes without probing and cuts,
 
 _SMALL = 2000  # entries; a larger model gets fewer of those nodes
 _YOUNG_NODES = 3000  # until then, a better point may send the search back to the root
+_MOST_NEAR_MISSES = 30
 _MOST_ROOTS = 8
 _CLOSING_SECONDS = 2e-4  # for each open node, or four steps held back, at a time limit
 _NOTE_SECONDS = 5.0
@@ -133,13 +134,14 @@ class Search:
             if ending is not _Ending.BACK_TO_ROOT:
                 return
             self.ledger.abandon()
+            root.fix_by_reduced_costs()
             self._scout.start()
             is_quick = False
 
     def _grow(self, tree: Tree, is_quick: bool, may_return: bool) -> _Ending:
-        ledger, stats, best = self.ledger, self._run.stats, self.ledger.best
+        """While the tree is young its steps are held back, so that it can be abandoned at no cost to the proof."""
+        ledger, stats, best, began = self.ledger, self._run.stats, self.ledger.best, self._run.stats.nodes
         quick_nodes = 1 + QUICK_NODES * _SMALL // max(_SMALL, len(tree.frame.entries))
-        quick_end, young_end = stats.nodes + (quick_nodes if is_quick else math.inf), stats.nodes + _YOUNG_NODES
         tree.tries_branches = not is_quick
         ledger.hold()
         while self._open_count():
@@ -147,12 +149,10 @@ class Search:
                 return _Ending.WITHIN_GAP
             self._poll()
             if ledger.is_holding:
-                if ledger.best != best and may_return and self._root.fix_by_reduced_costs(ledger.abandon):
+                age, has_improved, best = stats.nodes - began, ledger.best is not best, ledger.best
+                if (is_quick and age >= quick_nodes) or (may_return and self._root_is_outdated(tree, has_improved)):
                     return _Ending.BACK_TO_ROOT
-                best = ledger.best
-                if stats.nodes >= quick_end:
-                    return _Ending.BACK_TO_ROOT
-                if stats.nodes >= young_end or (not is_quick and self._hands_out(tree)):
+                if not is_quick and (age >= _YOUNG_NODES or self._hands_out(tree)):
                     ledger.release()
             if self._dispatcher is not None and self._dispatcher.is_usable:
                 self._dispatcher.advance()
@@ -160,6 +160,13 @@ class Search:
                 tree.advance()
             self.watch.reserve = _CLOSING_SECONDS * (len(tree) + ledger.held_count / 4)
         return _Ending.CLOSED
+
+    def _root_is_outdated(self, tree: Tree, has_improved: bool) -> bool:
+        model = self._model
+        if tree.near_misses > _MOST_NEAR_MISSES and model.takes_weakened_cuts and model.weakened:
+            model.refuse_weakened_cuts()
+            return True
+        return has_improved and self._root.can_fix_many()
 
     def _hands_out(self, tree: Tree) -> bool:
         if self._executor is None or self._ray is not None or self._run.stats.nodes < parallel.FEWEST_NODES:

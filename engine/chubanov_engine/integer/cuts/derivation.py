@@ -21,6 +21,7 @@ from chubanov_engine.numbers.proof_steps import Side
 from chubanov_engine.numbers.rationals import ZERO, Integer, Mask, Rational, exponent, objects, power_of_two
 
 _BITS = 30  # of the largest coefficient
+_EXACT_BITS = 46  # if that keeps the cut exact
 _SMALLEST_BITS = 8  # below this, a coefficient would only trouble the LP
 
 
@@ -103,27 +104,28 @@ def shortened(
     if not terms:
         return None
     largest = max(map(abs, terms.values()))
-    if _is_short(terms, largest):
+    is_short = _is_short(terms, largest)
+    if is_short:
         grid = grid_of(objects(terms.values()))
         scale = power_of_two(-exponent(largest / grid)) / grid
         terms, lower = {column: value * scale for column, value in terms.items()}, lower * scale
     else:
         scale = power_of_two(-exponent(largest))
-        weaker = _weakened(model, terms, lower, scale)
+        weaker = _weakened(model, terms, lower, scale) if model.takes_weakened_cuts else None
         if weaker is None:
             return None
         terms, lower = weaker
     down, up = (
         Side(exact_multipliers({i: y * scale for i, y in rows.items()}), weight * scale) for rows, weight in sides
     )
-    return Derivation(terms, lower, split, floor, down, up)
+    return Derivation(terms, lower, split, floor, down, up, not is_short)
 
 
 def _is_short(terms: Mapping[int, Rational], largest: Rational) -> bool:
     common = mpz(1)
     for value in terms.values():
         common = lcm(common, (value / largest).denominator)
-        if common.bit_length() > _BITS:
+        if common.bit_length() > _EXACT_BITS:
             return False
     return bool(min(map(abs, terms.values())) * 2 ** (_BITS - _SMALLEST_BITS) >= largest)
 

@@ -17,7 +17,7 @@ class Point:
         """`slack_units` has, for the lower and the upper side of each row, the step of an integer slack, or 0."""
         from scipy.sparse import csr_array, eye_array, hstack
 
-        self.frame, width = frame, frame.width
+        self.frame, self.values, width = frame, values, frame.width
         self.matrix = csr_array((frame.entries, frame.entry_columns, frame.starts), (frame.height, width), copy=True)
         self.equations = hstack([self.matrix, -eye_array(frame.height, format="csr")], format="csr")
         point = np.concatenate([values, self.matrix @ values])

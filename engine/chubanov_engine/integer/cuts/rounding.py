@@ -8,7 +8,7 @@ from chubanov_engine.integer.cuts.point import INTERIOR, Point, expanded, first_
 from chubanov_engine.numbers.rationals import Floats, Indices
 
 _NOISE = 1e-11
-_LEAST_FRACTION = 0.01
+_LEAST_FRACTION = 1e-5  # a small demand over a big M comes to no more
 _LARGEST_SIDE = 1e8
 _LEAST_EFFICACY = 1e-4
 _MOST_DIVISORS = 6
@@ -74,7 +74,7 @@ class Equations:
             np.flatnonzero((abs(sides - np.rint(sides)) > _LEAST_FRACTION) & (abs(sides) < _LARGEST_SIDE))
         )
         violations = self._violations(trials)
-        order = np.argsort(-violations)[: np.count_nonzero(violations > INTERIOR)]
+        order = np.argsort(-violations)[: np.count_nonzero(violations > INTERIOR * 1e-2)]
         order = order[np.cumsum(np.diff(self._starts)[trials.sums[order]]) < _MOST_ENTRIES]
         trials, violations = trials.part(order), violations[order]
         efficacies = violations / self._lengths(trials)

@@ -10,7 +10,7 @@ import numpy as np
 
 from chubanov_engine.integer.cuts.point import INTERIOR, Point, expanded, least_of_each
 from chubanov_engine.integer.relaxation import Relaxation
-from chubanov_engine.numbers.rationals import Floats
+from chubanov_engine.numbers.rationals import Floats, Mask
 
 _MOST_ROWS = 6  # in one sum, not counting variable bounds
 _MOST_STARTS = 1000
@@ -47,7 +47,7 @@ class Aggregator:
         self._closeness = point.slacks / point.row_norms
         is_inside = abs(point.distances[frame.entry_columns]) > INTERIOR
         self._usable = ~frame.is_cut & (np.bincount(frame.entry_rows, is_inside, frame.height) > 0)
-        self._substitution = self._variable_bounds()
+        self._find_variable_bounds()
         pivots = np.flatnonzero(self._usable[frame.entry_rows] & (self._depths[frame.entry_columns] > INTERIOR))
         self._pivots = pivots[np.argsort(frame.entry_columns[pivots], kind="stable")]
 
@@ -64,25 +64,46 @@ class Aggregator:
                 break
             levels.append(self._extended(levels[-1], total))
         sums = vstack(levels, format="csr")
-        return sums + sums @ matrix @ self._substitution if self._substitution.nnz else sums
+        if not self._bounding.nnz:
+            return sums
+        total = sums @ matrix
+        nearest, flows = total.copy(), total.copy()
+        nearest.data *= self._is_nearest[total.indices]
+        flows.data *= self._cheaper_inflows(sums, total)
+        differs = np.flatnonzero(np.diff(((nearest - flows) @ self._bounding).indptr))
+        return vstack([sums + nearest @ self._bounding, (sums + flows @ self._bounding)[differs]], format="csr")
 
-    def _variable_bounds(self) -> Any:
-        """The matrix that gives, for a sum's coefficients, the multipliers of the variable bounds that cancel them."""
+    def _find_variable_bounds(self) -> None:
         from scipy.sparse import csr_array
 
-        frame = self._frame
+        frame, point = self._frame, self._point
         is_integer = frame.integer[frame.entry_columns]
         firsts = frame.starts[:-1][np.diff(frame.starts) == 2]
         firsts = firsts[is_integer[firsts] != is_integer[firsts + 1]]
-        entries = firsts + is_integer[firsts]
+        entries, switches = firsts + is_integer[firsts], firsts + ~is_integer[firsts]
+        self._usable[frame.entry_rows[entries]] = False
+        gaps = point.slacks[frame.entry_rows[entries]] / abs(frame.entries[entries])
+        best = least_of_each(frame.entry_columns[entries], gaps)
+        entries, switches, gaps = entries[best], switches[best], gaps[best]
         rows, columns = frame.entry_rows[entries], frame.entry_columns[entries]
-        self._usable[rows] = False
-        gaps = self._point.slacks[rows] / abs(frame.entries[entries])
-        best = least_of_each(columns, gaps)
+        # Times a sum's coefficients, this gives the multipliers of the variable bounds that cancel them.
+        self._bounding = csr_array((-1 / frame.entries[entries], (columns, rows)), (frame.width, frame.height))
         # Where a plain bound is as near, either may give the better cut, so the choice changes from round to round.
-        best = best[gaps[best] < self._depths[columns[best]] + INTERIOR * self._random.choice([-1, 1], p=[0.3, 0.7])]
-        self._depths[columns[best]] = gaps[best]
-        return csr_array((-1 / frame.entries[entries[best]], (columns[best], rows[best])), (frame.width, frame.height))
+        self._is_nearest = np.zeros(frame.width, dtype=bool)
+        self._is_nearest[columns] = gaps < self._depths[columns] + INTERIOR * self._random.choice([-1, 1])
+        self._depths[columns] = np.minimum(self._depths[columns], gaps)
+        self._openings = np.full(frame.width, np.inf)  # y, where x <= u y
+        is_upper = (frame.entries[entries] > 0) == point.at_upper[frame.width + rows]
+        charged = is_upper & (frame.entries[entries] * frame.entries[switches] < 0)
+        self._openings[columns[charged]] = point.values[frame.entry_columns[switches[charged]]]
+
+    def _cheaper_inflows(self, sums: Any, total: Any) -> Mask:
+        """If a sum's inflows must meet a demand d, the cut counts each either as x or as d y: take the smaller."""
+        point, owners = self._point, np.repeat(np.arange(total.shape[0]), np.diff(total.indptr))
+        demands = (sums @ point.resting[self._frame.width :])[owners]
+        flows = abs(total.data) * point.values[total.indices]
+        is_cheaper: Mask = self._openings[total.indices] * abs(demands) < flows + INTERIOR
+        return is_cheaper & (total.data * demands > 0)
 
     def _extended(self, sums: Any, total: Any) -> Any:
         """Each sum with one more row, which cancels a continuous column that is far from its bounds."""

@@ -49,7 +49,7 @@ def _tighten(model: Model, number: int, sign: int, run: Run) -> bool:
     if stronger is None and worst is not None and len(row.sides()) == 1:
         stronger = _clipped(model, number, row, sign, side - worst)
     if stronger is not None:
-        model.add(stronger)
+        model.add(stronger._replace(is_weakened=number in model.weakened))
         model.drop_side(number, sign)
     return stronger is not None
 

@@ -70,6 +70,7 @@ class Tree:
         self._dive_left = 0
         self._known_limit: tuple[Rational | None, float] = None, math.inf
         self.tries_branches = True
+        self.near_misses = 0  # branchings on a value that is all but whole
 
     def __len__(self) -> int:
         return len(self.waiting) + (self.current is not None)
@@ -217,6 +218,7 @@ class Tree:
 
     def _branch(self, node: Node, box: Floats, split: Split) -> None:
         column, floor, fraction, objective = split
+        self.near_misses += min(fraction, 1 - fraction) < _FRACTIONAL
         down, up = next(self._numbers), next(self._numbers)
         self._ledger.write(Branch(node.number, int(self.frame.columns[column]), int(floor), down, up))
         sides = [(down, 2 * column + 1, -floor, fraction), (up, 2 * column, floor + 1, 1 - fraction)]
