@@ -96,6 +96,13 @@ def _entries(
     return found_rows[row_of], np.repeat(columns[column_of], sizes // 2), values[number_of]
 
 
+def _grouping_order(words: list[Array]) -> Indices:
+    """An order that brings equal fields together. Sorting hashes with the positions in their low bits is quickest."""
+    keys = reduce(lambda key, word: (key ^ key >> np.uint64(29)) * _MIXER + word, words) * _MIXER
+    low_bits = np.uint64(2 ** len(keys).bit_length() - 1)
+    return (np.sort(keys & ~low_bits | np.arange(len(keys), dtype=np.uint64)) & low_bits).astype(np.intp)
+
+
 class _Fields:
     """Where the fields of ASCII text lie. Making a string of each would take longer than all the rest together."""
 
@@ -118,7 +125,7 @@ class _Fields:
             eight_bytes_from[starts + offset] & _MASKS[(lengths - offset).clip(0, 8)]
             for offset in range(0, lengths.max(), 8)
         ]
-        order = np.argsort(reduce(lambda key, word: key * _MIXER + word, words)) if sort else np.arange(len(chosen))
+        order = _grouping_order(words) if sort else np.arange(len(chosen))
         opens_run = np.zeros(len(chosen), dtype=bool)
         opens_run[0] = True
         for word in words:

@@ -160,7 +160,7 @@ class _Reader:
         names, rows, columns, values = self._matrix.entries
         cost, in_objective = zeros(len(names)), rows == objective
         cost[columns[in_objective]] = values[in_objective]
-        kept = ~in_objective & values.astype(bool)
+        kept = ~in_objective if all(self._numerals.values()) else ~in_objective & values.astype(bool)
         shape = len(self._matrix.rows) - (objective < len(self._matrix.rows)), len(names)
         matrix = SparseMatrix(shape, (rows - (rows > objective))[kept], columns[kept], values[kept])
         return matrix, (-cost if self._negated_by_pulp() else cost).tolist()
