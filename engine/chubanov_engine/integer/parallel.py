@@ -13,13 +13,14 @@ from typing import NamedTuple
 
 import gmpy2
 
+from chubanov_engine.integer.context import Context
 from chubanov_engine.integer.frame import Frame
 from chubanov_engine.integer.ledger import Ledger
 from chubanov_engine.integer.points import Points
 from chubanov_engine.integer.relaxation import relaxation_of
 from chubanov_engine.integer.tree.branching import History
 from chubanov_engine.integer.tree.nodes import Node
-from chubanov_engine.integer.tree.tree import Context, Tree
+from chubanov_engine.integer.tree.tree import Tree
 from chubanov_engine.integer.watch import Watch
 from chubanov_engine.lp.settings import Settings
 from chubanov_engine.numbers.proof_steps import Incumbent, ProofStep
@@ -74,8 +75,8 @@ def search_subtrees(job: Job) -> Result:
         ledger.improve(values, points.objective(values))
 
     with gmpy2.context(), relaxation_of(frame, settings, run) as lp:
-        context = Context(ledger, points, history, settings, run, offer)
-        tree = Tree(frame, lp, context, itertools.count(job.first_number), depth_first=True)
+        context = Context(ledger, points, settings, run, offer)
+        tree = Tree(frame, lp, context, history, itertools.count(job.first_number), depth_first=True)
         for node in reversed(job.nodes):
             tree.waiting.push(replace(node))
         try:
@@ -139,7 +140,7 @@ class Dispatcher:
         nodes = [replace(waiting.pop(), start=None) for _ in range(count)]
         self._jobs += 1
         seconds = SLICE_SECONDS * (1 if len(waiting) > self._window else 0.2)
-        history = self._context.history.table.copy()
+        history = self._tree.history.table.copy()
         job = Job(
             self._shared,
             nodes,
@@ -178,6 +179,6 @@ class Dispatcher:
             else:
                 context.ledger.write(step)
         context.ledger.count_leaf(result.least_leaf)
-        context.history.add(result.history)
+        self._tree.history.add(result.history)
         for name in _COUNTS:
             setattr(context.run.stats, name, getattr(context.run.stats, name) + getattr(result.stats, name))

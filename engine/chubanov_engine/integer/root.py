@@ -1,5 +1,6 @@
 """The work on the root node, which the search may come back to when it has a better point."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -7,24 +8,26 @@ from gmpy2 import mpq
 
 from chubanov_engine.basis.status import BASIC, Basis
 from chubanov_engine.integer.bounding import Bounder, SafeBound
+from chubanov_engine.integer.context import Context
 from chubanov_engine.integer.cuts.loop import CutLoop
+from chubanov_engine.integer.diving import dive
 from chubanov_engine.integer.frame import Frame
 from chubanov_engine.integer.ledger import NO_MULTIPLIERS, Evidence
-from chubanov_engine.integer.model import ROOT, Model
+from chubanov_engine.integer.model import ROOT, Model, to_float
 from chubanov_engine.integer.presolve.domain import Domain
 from chubanov_engine.integer.presolve.lattice import refute_equations
 from chubanov_engine.integer.presolve.probing import Implication, Prober
 from chubanov_engine.integer.presolve.rows import presolve
 from chubanov_engine.integer.relaxation import Relaxation, Verdict
 from chubanov_engine.numbers.rationals import Indices
-from chubanov_engine.numbers.run import Run
 
+_DIVE_SHARE = 0.05
 _RESTART_SHARE = 0.2  # of the integer columns: fixing so many is worth starting again
 
 
 class Root:
-    def __init__(self, model: Model, run: Run) -> None:
-        self._model, self._run = model, run
+    def __init__(self, model: Model, context: Context) -> None:
+        self._model, self._context, self._run = model, context, context.run
         self.evidence: Evidence | None = None  # it names only rows that the proof has
         self.is_closed = False
         self._basis: tuple[Frame, Basis] | None = None
@@ -54,13 +57,24 @@ class Root:
         if not self._solve(frame, lp):
             return frame
         poll()
-        if thorough and not self.can_fix_many():
+        if thorough and self._dive(frame, lp) and not self.can_fix_many():
             loop = CutLoop(self._model, frame, lp, self._run)
             loop.cut(self._implications, poll)
             frame = loop.frame
-            self._solve(frame, lp)
             poll()
+            if self._solve(frame, lp):
+                self._dive(frame, lp)
         return frame
+
+    def _dive(self, frame: Frame, lp: Relaxation) -> bool:
+        """Seek a point if there is none, or only one so poor that the reduced costs fix little. Then solve again."""
+        cutoff = self._model.ledger.cutoff
+        if self._fixable_count() > _DIVE_SHARE * len(frame.integers):
+            return True
+        limit = math.inf if cutoff is None else to_float(cutoff - frame.offset)
+        if (values := dive(frame, lp, limit, self._run)) is not None:
+            self._context.try_point(frame, values)
+        return self._solve(frame, lp)
 
     def _solve(self, frame: Frame, lp: Relaxation) -> bool:
         self._solved = None
@@ -76,12 +90,17 @@ class Root:
         return not ledger.settles(self.evidence)
 
     def can_fix_many(self) -> bool:
-        cutoff = self._model.ledger.cutoff
-        if self._solved is None or cutoff is None or self._model.ledger.settles(self.evidence):
+        if self._solved is None or self._model.ledger.settles(self.evidence):
             return False
+        return self._fixable_count() > _RESTART_SHARE * len(self._solved[0].integers)
+
+    def _fixable_count(self) -> int:
+        cutoff = self._model.ledger.cutoff
+        if self._solved is None or cutoff is None:
+            return 0
         frame, bounder, safe = self._solved
         bounds, values = bounder.fixings(safe, frame.box, cutoff)
-        return bool((values + frame.box[bounds ^ 1] >= 0).sum() > _RESTART_SHARE * len(frame.integers))
+        return int((values + frame.box[bounds ^ 1] >= 0).sum())
 
     def fix_by_reduced_costs(self) -> bool:
         """Do so if the best point lets the last LP fix many columns. The root must then be reduced again."""

@@ -11,6 +11,7 @@ from enum import Enum, auto
 import numpy as np
 
 from chubanov_engine.integer import parallel
+from chubanov_engine.integer.context import Context
 from chubanov_engine.integer.frame import Frame
 from chubanov_engine.integer.ledger import Ledger, grid_of
 from chubanov_engine.integer.model import ROOT, Model, RootClosed
@@ -22,7 +23,7 @@ from chubanov_engine.integer.root import Root
 from chubanov_engine.integer.scout import Scout
 from chubanov_engine.integer.tree.branching import History
 from chubanov_engine.integer.tree.nodes import Node
-from chubanov_engine.integer.tree.tree import Context, RelaxationUnbounded, Tree
+from chubanov_engine.integer.tree.tree import RelaxationUnbounded, Tree
 from chubanov_engine.integer.watch import Watch
 from chubanov_engine.lp.settings import Settings
 from chubanov_engine.numbers.program import LinearProgram
@@ -36,7 +37,9 @@ _SMALL = 2000  # entries; a larger model gets fewer of those nodes
 _YOUNG_NODES = 3000  # until then, a better point may send the search back to the root
 _MOST_NEAR_MISSES = 30
 _MOST_ROOTS = 8
-_CLOSING_SECONDS = 2e-4  # for each open node, or four steps held back, at a time limit
+# About what it takes to check a step, which a time limit must leave room for.
+_STEP_SECONDS = 1e-4
+_STEP_SECONDS_PER_ENTRY = 2.5e-8
 _NOTE_SECONDS = 5.0
 
 
@@ -70,17 +73,16 @@ class Search:
         self.watch = Watch(run)
         self.ledger = Ledger(sink, ZERO if program.cost[~integer].any() else grid_of(program.cost))
         self._model = Model(program, integer, self.ledger)
-        self._root = Root(self._model, self.watch)
         with_highs = highs_may_propose(settings)
-        settings = replace(settings, start="highs") if with_highs else settings
+        start, form = "highs" if with_highs else settings.start, "primal" if settings.form == "auto" else settings.form
+        settings = replace(settings, start=start, form=form)
+        self._context = Context(self.ledger, Points(program, integer, settings), settings, self.watch, self._offer)
+        self._root, self._history = Root(self._model, self._context), History(program.column_count)
         self._scout = Scout(program, integer, self.ledger, self.watch, enabled=with_highs)
-        history = History(program.column_count)
-        self._context = Context(
-            self.ledger, Points(program, integer, settings), history, settings, self.watch, self._offer
-        )
         self._tree: Tree | None = None
         self._dispatcher: parallel.Dispatcher | None = None
         self._ray: Array | None = None  # of the relaxation
+        self._step_seconds = _STEP_SECONDS + _STEP_SECONDS_PER_ENTRY * (len(program.matrix.values) + 4 * program.size)
         self._noted = time.perf_counter()
 
     def solve(self, first: Sequence[Rational | None] | None) -> Outcome:
@@ -124,7 +126,7 @@ class Search:
                     continue
                 self._model.forget_unused(root.rows_in_use)
                 self._note_root(frame)
-                self._tree = Tree(frame, lp, self._context, itertools.count(ROOT + 1))
+                self._tree = Tree(frame, lp, self._context, self._history, itertools.count(ROOT + 1))
                 self._tree.waiting.push(Node(ROOT, root.evidence))
                 try:
                     ending = self._grow(self._tree, is_quick, may_return=attempt < _MOST_ROOTS)
@@ -152,13 +154,16 @@ class Search:
                 age, has_improved, best = stats.nodes - began, ledger.best is not best, ledger.best
                 if (is_quick and age >= quick_nodes) or (may_return and self._root_is_outdated(tree, has_improved)):
                     return _Ending.BACK_TO_ROOT
-                if not is_quick and (age >= _YOUNG_NODES or self._hands_out(tree)):
+                is_late = 4 * self._step_seconds * ledger.held_count > self.watch.seconds_left
+                if not is_quick and (age >= _YOUNG_NODES or is_late):
                     ledger.release()
+            if self._dispatcher is None and not is_quick:
+                self._consider_workers(tree)
             if self._dispatcher is not None and self._dispatcher.is_usable:
                 self._dispatcher.advance()
             else:
                 tree.advance()
-            self.watch.reserve = _CLOSING_SECONDS * (len(tree) + ledger.held_count / 4)
+            self.watch.reserve = self._step_seconds * len(tree)
         return _Ending.CLOSED
 
     def _root_is_outdated(self, tree: Tree, has_improved: bool) -> bool:
@@ -168,12 +173,12 @@ class Search:
             return True
         return has_improved and self._root.can_fix_many()
 
-    def _hands_out(self, tree: Tree) -> bool:
+    def _consider_workers(self, tree: Tree) -> None:
         if self._executor is None or self._ray is not None or self._run.stats.nodes < parallel.FEWEST_NODES:
-            return False
+            return
+        self.ledger.release()
         self._dispatcher = parallel.Dispatcher(self._executor, tree, self._context)
         self._scout.patience = parallel.SLICE_SECONDS  # it would take a core from the workers
-        return True
 
     def _poll(self) -> None:
         """Keep the time, take HiGHS's best new point, and now and then report."""

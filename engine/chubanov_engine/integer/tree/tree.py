@@ -1,8 +1,7 @@
 """Branch and bound: take the best open node, and dive from it until a leaf."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,23 +9,22 @@ from gmpy2 import mpq
 
 from chubanov_engine.basis.status import Basis
 from chubanov_engine.integer.bounding import Bounder, SafeBound
+from chubanov_engine.integer.context import Context
 from chubanov_engine.integer.frame import LARGEST_WHOLE, Frame, rounded_down
-from chubanov_engine.integer.ledger import Evidence, Ledger
+from chubanov_engine.integer.ledger import Evidence
 from chubanov_engine.integer.model import to_float
-from chubanov_engine.integer.points import Points
 from chubanov_engine.integer.relaxation import Relaxation, Verdict
 from chubanov_engine.integer.tree.branching import Brancher, History
 from chubanov_engine.integer.tree.exact import ExactNode
 from chubanov_engine.integer.tree.nodes import Node, OpenNodes, Origin
 from chubanov_engine.integer.tree.propagation import Propagator
 from chubanov_engine.lp.outcomes import CutOff, Infeasible, Unbounded
-from chubanov_engine.lp.settings import Settings
 from chubanov_engine.numbers.proof_steps import Branch, Multipliers, Propagate
 from chubanov_engine.numbers.rationals import Array, Floats, Indices, Integer, Rational, objects, to_floats
-from chubanov_engine.numbers.run import Run
 
 _FRACTIONAL = 1e-6
 _BARELY_FRACTIONAL = 1e-11  # times a big M, this is not nothing
+_FIXING_SHARE = 0.01  # of the integer columns: fewer new bounds are not worth the check of their step
 _MARGIN = 1e-7  # how far past the cutoff the LP goes, relatively, so that a safe bound is past it too
 _NOISE = 1e-9  # of an LP's objective, relatively
 _TIE = 1e-12  # the relative distance from the cutoff within which doubles cannot tell
@@ -35,18 +33,6 @@ _TIE = 1e-12  # the relative distance from the cutoff within which doubles canno
 class RelaxationUnbounded(Exception):
     def __init__(self, ray: Array) -> None:
         self.ray = ray  # by the frame's columns
-
-
-@dataclass(frozen=True, eq=False)
-class Context:
-    """What the trees of one search share."""
-
-    ledger: Ledger
-    points: Points
-    history: History
-    settings: Settings
-    run: Run
-    offer: Callable[[Array], None]  # takes a feasible point
 
 
 class Split(NamedTuple):
@@ -58,12 +44,19 @@ class Split(NamedTuple):
 
 class Tree:
     def __init__(
-        self, frame: Frame, lp: Relaxation | None, context: Context, numbers: Iterator[int], depth_first: bool = False
+        self,
+        frame: Frame,
+        lp: Relaxation | None,
+        context: Context,
+        history: History,
+        numbers: Iterator[int],
+        depth_first: bool = False,
     ) -> None:
         self.frame, self._lp, self._context, self._numbers = frame, lp, context, numbers
         self._ledger, self._run = context.ledger, context.run
         self._bounder, self._propagator = Bounder(frame), Propagator(frame) if frame.fits_doubles else None
-        self._brancher = Brancher(frame, context.history, context.run)
+        self._brancher = Brancher(frame, history, context.run)
+        self.history = history
         self.waiting = OpenNodes(frame, depth_first)
         self.current: Node | None = None
         self._box = frame.box
@@ -146,7 +139,7 @@ class Tree:
         columns, objective = self._fractional(values, _FRACTIONAL), float(self.frame.cost @ values)
         if not len(columns):
             if objective < limit:
-                self._try_point(values)
+                self._context.try_point(self.frame, values)
             if self._close_by(node, node.evidence):
                 return None
             columns = self._fractional(values, _BARELY_FRACTIONAL)
@@ -264,18 +257,12 @@ class Tree:
         integers = self.frame.integers
         return integers[abs(values[integers] - np.rint(values[integers])) > tolerance]
 
-    def _try_point(self, values: Floats) -> None:
-        proposal = to_floats(self.frame.fixed_values)
-        proposal[self.frame.columns] = values
-        if (point := self._context.points.near(proposal, self._run)) is not None:
-            self._context.offer(point)
-
     def _fix(self, node: Node, box: Floats, safe: SafeBound | None, but: int = -1) -> None:
         """Reduced-cost fixing."""
         cutoff = self._ledger.cutoff
         if safe is not None and cutoff is not None:
             fixings = self._bounder.fixings(safe, box, cutoff)
-            if len(fixings.bounds) and but not in fixings.bounds >> 1:
+            if len(fixings.bounds) > _FIXING_SHARE * len(self.frame.integers) and but not in fixings.bounds >> 1:
                 self._ledger.write(self._bounder.fixing_step(node.number, safe, fixings))
                 box[fixings.bounds] = fixings.values
 
