@@ -26,7 +26,7 @@ def test_linear_programs(assert_accepted):
 
 
 def test_random_proofs_with_every_kind_of_step(assert_accepted):
-    provers = [prover for prover in map(Prover, range(100, 180)) if prover.is_complete]
+    provers = [prover for prover in map(Prover, range(100, 220)) if prover.is_complete]
     texts = [assert_accepted(prover.problem, prover.solution()) for prover in provers]
     for part in ("{ asm", "{ lin", "{ rnd", "{ uns", "{ sol", "RTP infeas", " inf\n"):
         assert sum(part in text for text in texts) >= 3, part
