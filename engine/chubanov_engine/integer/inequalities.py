@@ -7,7 +7,7 @@ slack is what that best case has to spare, and no one term can give up more than
 import numpy as np
 
 from chubanov_engine.integer.frame import Frame
-from chubanov_engine.numbers.rationals import Floats, Mask
+from chubanov_engine.numbers.rationals import Array, Floats, Mask
 
 
 class Inequalities:
@@ -24,5 +24,5 @@ class Inequalities:
         self.weights = abs(values)
         self.lengths = np.bincount(self.owners, minlength=len(self.sides))
 
-    def total(self, by_term: Floats | Mask) -> Floats:
+    def total(self, by_term: Array) -> Floats:
         return np.bincount(self.owners, by_term, len(self.sides)).astype(np.float64, copy=False)

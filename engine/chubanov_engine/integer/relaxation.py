@@ -82,7 +82,7 @@ class Relaxation:
         # sign that a safe bound needs, by more than the rounding errors.
         has = np.isfinite(frame.box).astype(np.float64)
         cost = frame.cost * self._cost_scale + _SHIFT * (has[1::2] - has[0::2]) * frame.cost.any()
-        self.cost_unit = 1 / self._cost_scale
+        self.cost_unit: float = 1 / self._cost_scale
         self.dual_tolerance = (1e-10 if frame.is_boxed else 1e-7) / min(self._cost_scale, 1.0)
         none = np.zeros(0, dtype=np.int32)
         highs.addCols(frame.width, cost, frame.box[0::2].copy(), -frame.box[1::2], 0, none, none, np.zeros(0))

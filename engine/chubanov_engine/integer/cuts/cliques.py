@@ -13,7 +13,7 @@ from chubanov_engine.integer.model import BY_BOUNDS, Derivation, Model
 from chubanov_engine.integer.presolve.domain import Event, rounds_behind
 from chubanov_engine.integer.presolve.probing import Implication, on_split, sign_of
 from chubanov_engine.numbers.proof_steps import Side
-from chubanov_engine.numbers.rationals import ONE, ZERO, Floats
+from chubanov_engine.numbers.rationals import ONE, ZERO, Floats, Rational
 
 _FRACTIONAL = 1e-6
 _LEAST_VIOLATION = 0.02
@@ -60,5 +60,6 @@ class Cliques:
             del model.rows[smaller]
             false = Side(exact_multipliers({smaller: ONE}), ZERO)
         true = Side(NO_MULTIPLIERS, ZERO, rounds=rounds_behind(self._events[last], [k ^ 1 for k in others]))
-        terms, lower = {k >> 1: -sign_of(k) for k in clique}, -1 - sum(model.bounds[k] for k in clique)
-        return on_split(terms, lower, last, ONE + model.bounds[last], true, false)
+        bounds: list[Rational] = [model.bounds[k] for k in clique]
+        terms, lower = {k >> 1: -sign_of(k) for k in clique}, -1 - sum(bounds)
+        return on_split(terms, lower, last, bounds[-1] + 1, true, false)

@@ -34,13 +34,14 @@ def rounding_cut(
     """
     bounds, side = model.bounds, ZERO
     total: dict[int, Rational] = {}
-    slacks: list[tuple[int, Row, int, Rational]] = []
+    slacks: list[tuple[int, Row, int, Rational, Rational]] = []
     for number, y in multipliers.items():
         row = model.rows[number]
         _add(total, row, y)
         sign = -1 if row.lower is None or (number in rows_at_upper and row.upper is not None) else 1
-        side += y * (row.lower if sign > 0 else row.upper)
-        slacks.append((number, row, sign, -sign * y))
+        limit: Rational = row.lower if sign > 0 else row.upper
+        side += y * limit
+        slacks.append((number, row, sign, sign * limit, -sign * y))
     distances = []
     for column, a in total.items():
         if not a:
@@ -69,11 +70,10 @@ def rounding_cut(
         if bound := bounds[k]:
             lower, floor = lower + weight * bound, floor + p * bound
     down, up = {}, {}
-    for number, row, sign, a in slacks:
+    for number, row, sign, bound, a in slacks:
         if row.lower == row.upper:
             down[number] = -a * sign
             continue
-        bound = sign * (row.lower if sign > 0 else row.upper)
         unit = row.grid if number in whole_slacks else ZERO
         weight, p = (each / unit for each in _rounded(a * unit, f)) if unit else (max(a, ZERO), ZERO)
         down[number], up[number] = sign * (weight - a + (1 - f) * p), sign * (weight - f * p)

@@ -49,4 +49,5 @@ def least_of_each(groups: Indices, keys: Floats) -> Indices:
 
 def first_of_each(groups: Indices, most: int) -> Mask:
     """The first few of each group, which are sorted."""
-    return np.less(np.arange(len(groups)) - np.searchsorted(groups, groups), most)
+    ranks: Indices = np.arange(len(groups)) - np.searchsorted(groups, groups)
+    return ranks < most

@@ -35,7 +35,7 @@ class Equations:
         self._point, self._sums, count = point, sums, sums.shape[0]
         total = sums @ point.equations
         owners, variables = np.repeat(np.arange(count), np.diff(total.indptr)), total.indices
-        self._sides: Floats = -1.0 * np.bincount(owners, total.data * point.resting[variables], count)
+        self._sides: Floats = -np.bincount(owners, total.data * point.resting[variables], count).astype(np.float64)
         kept = (abs(total.data) > _NOISE) & (point.ranges[variables] > 0)
         self._owners, variables = owners[kept], variables[kept]
         self._variables, self._a = variables, total.data[kept] * point.steps[variables]

@@ -136,7 +136,9 @@ class Separator:
         layout = 2.0 * (literals & 1) - 1, self._position[literals >> 1], np.append(0, np.cumsum(sizes))
         normals = csr_array(layout, (len(cliques), frame.width))
         violations = np.array([truth.ravel()[clique].sum() - 1 for clique in cliques])
-        return Candidates(normals, violations, 5.0 * sizes**2, lambda index: self._cliques.cut(cliques[index]))
+        return Candidates(
+            normals, violations, 5 * sizes.astype(np.float64) ** 2, lambda index: self._cliques.cut(cliques[index])
+        )
 
     def _roundings(self, point: Point, sums: Any, ways: Callable[[Equations], Trials]) -> Candidates:
         frame, equations = point.frame, Equations(point, sums)

@@ -103,7 +103,8 @@ class Aggregator:
         demands = (sums @ point.resting[self._frame.width :])[owners]
         flows = abs(total.data) * point.values[total.indices]
         is_cheaper: Mask = self._openings[total.indices] * abs(demands) < flows + INTERIOR
-        return is_cheaper & (total.data * demands > 0)
+        is_inflow: Mask = total.data * demands > 0
+        return is_cheaper & is_inflow
 
     def _extended(self, sums: Any, total: Any) -> Any:
         """Each sum with one more row, which cancels a continuous column that is far from its bounds."""
