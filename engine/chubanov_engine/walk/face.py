@@ -51,7 +51,7 @@ class Face(Block):
         self.loose = np.zeros(len(released), dtype=bool)  # the edges whose owners are not tight
         self.is_whole = False  # whether every tight row was released
         self.ray: Ray | None = None
-        self.jumps = self.undecided = 0  # the latter counts questions that the subsolver could not answer
+        self.undecided = 0  # questions that the subsolver could not answer
         self.watcher: Callable[[str], None] | None = None  # told of each slide and jump
 
     def squared_lengths(self) -> Array:
@@ -68,7 +68,6 @@ class Face(Block):
         rates = self.arithmetic.combine(direction, self._rates)
         if (blocker := self._first_met(rates)) is not None:
             self.moves += rates * (self._distance(blocker, rates) * percent / 100)
-        self.jumps += 1
         self.run.stats.jumps += 1
         if self.watcher:
             self.watcher("jump")

@@ -23,8 +23,6 @@ _MOST_DOUBLINGS = 2
 _FIRST_HALVINGS = 8  # of the weight
 _LIGHTER = 8  # than the greatest weight at which something would move
 _MOST_LIGHTENINGS = 40
-_LESS_STEEP = 10  # in its square: an edge of an open face is still worth a jump
-_MOST_JUMPS = 4  # in one face
 
 _WAYS = np.array([1, 0, -1, 0])  # by basis status: the way off the bound
 
@@ -43,7 +41,7 @@ class Pricing:
         self._position, self._full, self._arithmetic = position, full, position.program.arithmetic
         self._least = Tolerances.of(self._arithmetic).dual
         self._movable = ~position.program.fixed
-        self._steepest = self._zero = self._arithmetic.number(0)
+        self._zero = self._arithmetic.number(0)
         self._weight = self._arithmetic.number(2) ** -_FIRST_HALVINGS if position.program.cost.any() else self._zero
         self._lightenings, self._chance = 0, random.Random(0)
 
@@ -72,15 +70,6 @@ class Pricing:
         face.is_whole = is_whole
         return face
 
-    def is_worth_another_jump(self, face: Face) -> bool:
-        """A face costs more to open than to move in, but its edges should still compare with the steepest."""
-        if face.is_whole or face.jumps >= _MOST_JUMPS:
-            return False
-        at_lower, at_upper = face.tight()
-        slopes = face.reduced_costs * (at_lower[face.owners].astype(int) - at_upper[face.owners])
-        steep = slopes * slopes * _LESS_STEEP > self._steepest * face.squared_lengths()
-        return bool((steep & (slopes < -self._least)).any())
-
     def lighten(self, *, blindly: bool = False) -> bool:
         """Make the program's own cost count for less beside the violation. Say whether it still counted."""
         if not self._weight:
@@ -95,7 +84,6 @@ class Pricing:
     def _chosen(self, candidates: Indices, reduced: Array, lengths: Array, doublings: int) -> Indices:
         """Short questions may go round in circles at one vertex. Wider ones, and at last chance, get out of that."""
         steepness = reduced[candidates] ** 2 / lengths[candidates]
-        self._steepest = steepness.max()
         if doublings > _MOST_DOUBLINGS:
             steepness = steepness * [self._chance.randint(1, 100) ** 2 for _ in steepness]
         return _steepest(candidates, steepness, _RELEASED << min(doublings, _MOST_DOUBLINGS))

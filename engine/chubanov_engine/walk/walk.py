@@ -44,7 +44,6 @@ class Walk:
         self._near, self._stamina = Tolerances.of(program.arithmetic).primal, Stamina(program, most_faces)
         self._ending: Ending | None = None
         self._face: Face | None = None
-        self._jumps = 0  # in that face, when it was last handed out
         self._start_at(basis)
 
     @property
@@ -59,11 +58,8 @@ class Walk:
     def release(self) -> Face | None:
         """The face that the tight rows with the steepest descents open up; `None` when the walk is over."""
         self._run.tick()
-        if face := self._face:
-            if face.jumps > self._jumps and self._is_worth_another_jump(face):
-                self._jumps = face.jumps
-                return face
-            self._leave(face)
+        if self._face is not None:
+            self._leave(self._face)
         while self._ending is None:
             if face := None if self.has_reached_goal else self.pricing.open_face(self._stamina.faces_in_place):
                 return self._enter(face)
@@ -75,14 +71,10 @@ class Walk:
         self.pricing = Pricing(self.position, self._full)
 
     def _enter(self, face: Face) -> Face:
-        self._face, self._jumps = face, 0
+        self._face = face
         if observer := self._observer:
             face.watcher = lambda kind: observer(kind, self.position.values_at(face))
         return face
-
-    def _is_worth_another_jump(self, face: Face) -> bool:
-        at_goal = self._goal is not None and self.position.values_at(face)[self._goal] <= self._near
-        return face.ray is None and not at_goal and self.pricing.is_worth_another_jump(face)
 
     def _leave(self, face: Face) -> None:
         self._face, stamina = None, self._stamina
