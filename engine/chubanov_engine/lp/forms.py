@@ -20,7 +20,7 @@ from chubanov_engine.walk.crash import crash_basis
 from chubanov_engine.walk.crossover import cross_over
 from chubanov_engine.walk.ending import AtOptimum, Ending, OnRay, Stalled, StillViolated
 from chubanov_engine.walk.walk import Walk
-from chubanov_engine.walk.working_set import is_lopsided, walk_in_parts
+from chubanov_engine.walk.working_set import suits_parts, walk_in_parts
 
 _REMARKS = {
     AtOptimum: "",
@@ -48,7 +48,7 @@ class _Forms:
         self, solution: BasicSolution, rung: Rung, settings: Settings, run: Run, afresh: bool, hurried: bool
     ) -> None:
         self._most_faces = (
-            (20 + solution.program.size // 2 if afresh else 30 + 2 * solution.faults) if hurried else None
+            (20 + solution.program.size // 2 if afresh else 30 + min(solution.faults, 70)) if hurried else None
         )
         self._settings, self._run, self._arithmetic, self._afresh = settings, run, rung.arithmetic, afresh
         with run.stage("magnify"):
@@ -73,7 +73,7 @@ class _Forms:
 
     def primal(self) -> Ending:
         program, basis = self._program, self._solution.basis
-        if is_lopsided(program.shape):
+        if suits_parts(program):
             return walk_in_parts(program, basis, self._walked_part)
         if self._afresh and self._solution.is_slack_basis:
             basis = crash_basis(program, basis)

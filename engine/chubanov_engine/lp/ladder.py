@@ -31,6 +31,7 @@ class Ladder:
     def __init__(self, first: BasicSolution, settings: Settings, *, afresh: bool) -> None:
         self._rungs = _rungs(first.program, settings, afresh)
         self._is_auto = settings.form == "auto"
+        self._second_chances = min(first.program.size // 2000, 3)  # the larger a program, the dearer the next rung
         self.rung = next(self._rungs)
         self._best, self._least, self._fewest = first, None if afresh else worst_violation(first), first.faults
 
@@ -57,6 +58,9 @@ class Ladder:
     def next_start(self, reached: BasicSolution | None) -> BasicSolution:
         """Where the next walk starts, after one that ended here or stalled. It may be on the next rung."""
         progressed = reached is not None and self.is_progress(reached)
+        if reached is not None and not progressed and self._second_chances and self.rung == (FLOAT64, False):
+            self._second_chances -= 1
+            return reached
         if not progressed or self.is_trial:
             self.rung = next(self._rungs)
         return self._best

@@ -30,6 +30,7 @@ class Unproved(NamedTuple):
 class Search:
     def __init__(self, program: LinearProgram, settings: Settings, run: Run) -> None:
         self._program, self._settings, self._run = program, settings, run
+        self._refined: set[bytes] = set()  # the bases that iterative refinement has had
         self._starter = Starter(settings.start, program.size, run)
 
     def prove(self, previous: Basis | None) -> Outcome:
@@ -66,6 +67,9 @@ class Search:
     def _refine(self, reached: Unproved, ladder: Ladder) -> Outcome | Unproved:
         """Iterative refinement, while much is wrong and it helps. If it does not, it is tried again after a walk."""
         while not reached.afresh and (_is_costly(reached.solution) or not ladder.is_at_foot) and self._can_refine():
+            if (key := reached.solution.basis.tobytes()) in self._refined:
+                break
+            self._refined.add(key)
             guess = self._starter.refine(reached.solution)
             if guess.basis is None:
                 break

@@ -22,7 +22,8 @@ from chubanov_engine.numbers.rationals import Array, Indices, Mask
 from chubanov_engine.subsolver.cone import Blocked, Cone, Direction, Subsolver
 from chubanov_engine.walk.face import Face
 
-_FAIR_BARRIER = 10  # a barrier that an edge meets this many times less squarely than another row is a poor pivot
+
+_LESS_STEEP = 100  # in its square, beside the face's steepest: a barred edge is then not worth an exchange
 
 
 class _Certificate(NamedTuple):
@@ -41,6 +42,7 @@ class Exits:
         self._fixed, self._tight = at_lower & at_upper, at_lower | at_upper
         self._open = self._sides[face.owners] != 0  # the edges still in question
         self._lengths = face.squared_lengths()
+        self._steepest, self._has_exchanged = self._arithmetic.number(0), False
         self._certificates: list[_Certificate] = []
 
     @property
@@ -89,28 +91,31 @@ class Exits:
             if self._hold_equalities(rows[self._fixed[rows]]):
                 continue
             rates = face.edges[:, rows][edges] * ways[:, None] * sides[rows]
-            falls, rises = rates < -face.tolerances.pivot, rates > face.tolerances.pivot
+            falls, rises = rates < -face.tolerances.poor_pivot, rates > face.tolerances.poor_pivot
             rates = np.where(falls | rises, rates, self._arithmetic.number(0))
             binding = falls.any(axis=0)
             if face.is_whole or not self._close_barred(edges, rows, rates, binding & ~rises.any(axis=0)):
                 return edges, rows[binding], rates[:, binding]
 
     def _close_barred(self, edges: Indices, rows: Indices, rates: Array, barriers: Mask) -> bool:
-        """Close edges that run into a barrier, which takes the place of the steepest. Say whether there were any."""
+        """Close edges that run into a barrier, and exchange the steepest for a row. Say whether there were any."""
         face, barred = self._face, (rates[:, barriers] < 0).any(axis=1)
         if not barred.any():
             return False
+        if self._has_exchanged:
+            self._lengths = face.squared_lengths()
         slopes = face.reduced_costs[edges] * self._sides[face.owners[edges]]
-        edge = int(np.where(barred, slopes * abs(slopes) / self._lengths[edges], np.inf).argmin())
-        if slopes[edge] < -face.tolerances.dual:
-            row = int(rates[edge].argmin())
-            barrier = int(np.where(barriers, rates[edge], 0).argmin())
-            if rates[edge, barrier] * _FAIR_BARRIER < rates[edge, row]:
-                row = barrier
-            face.pivot(edges[edge], rows[row])
-            self._open[edges[rates[:, barrier] < 0]] = False
-        else:
+        steepness = -slopes * abs(slopes) / self._lengths[edges]
+        self._steepest = max(self._steepest, steepness.max())
+        place = int(np.where(barred, steepness, -np.inf).argmax())
+        edge = edges[place]
+        if slopes[place] >= -face.tolerances.dual or steepness[place] * _LESS_STEEP < self._steepest:
             self._open[edges[barred]] = False
+            return True
+        self._open[edge] = False
+        row = face.ties.next_row(face.variables[rows], rates[place], face.variables[face.owners[edge]])
+        face.pivot(edge, rows[row])
+        self._has_exchanged = True
         return True
 
     def _cone(self, edges: Indices, rates: Array) -> tuple[Cone, tuple[Array, Array]]:
@@ -148,7 +153,7 @@ class Exits:
         while len(rows) and len(edges := np.flatnonzero(self._open)):
             speeds = abs(face.edges[:, rows][edges])
             edge, row = divmod(int(speeds.argmax()), len(rows))
-            if not speeds[edge, row] > face.tolerances.pivot:
+            if not speeds[edge, row] > face.tolerances.poor_pivot:
                 break
             face.pivot(edges[edge], rows[row])
             self._open[edges[edge]], held = False, True
@@ -168,8 +173,7 @@ class Exits:
         basic[face.owners] = False
         for row in np.flatnonzero(basic).tolist():
             rates = face.edges[edges, row] * sides[face.owners[edges]] * sides[row]
-            least = face.tolerances.fair_pivot
-            falling, length = np.flatnonzero(rates < -least), multipliers[row]
+            falling, length = np.flatnonzero(rates < -face.tolerances.fair_pivot), multipliers[row]
             lengths = (levels[falling] + face.tolerances.dual) / -rates[falling]
             if len(falling) and lengths[first := lengths.argmin()] < length:
                 stop = falling[first]

@@ -14,6 +14,7 @@ from chubanov_engine.numbers.rationals import Array, Indices, Mask
 from chubanov_engine.numbers.run import Run
 from chubanov_engine.walk.tableau.block import Block
 from chubanov_engine.walk.tableau.tableau import Tableau
+from chubanov_engine.walk.ties import Ties
 from chubanov_engine.walk.tolerances import Tolerances
 
 
@@ -31,6 +32,14 @@ class Ray(NamedTuple):
     rises: bool
 
 
+class Shared(NamedTuple):
+    """What all the faces of a walk have in common."""
+
+    tolerances: Tolerances
+    ties: Ties
+    run: Run
+
+
 class Face(Block):
     def __init__(
         self,
@@ -38,17 +47,18 @@ class Face(Block):
         released: Indices,
         reduced_costs: Array,
         room: Callable[[Indices], Room],
-        tolerances: Tolerances,
-        run: Run,
+        shared: Shared,
     ) -> None:
         super().__init__(tableau, released, reduced_costs)
-        self.run, self.tolerances, self._zero = run, tolerances, self.arithmetic.number(0)
+        self.tolerances, self.ties, self.run = shared
+        self._zero = self.arithmetic.number(0)
         self._down, self._up = room(self.variables)
-        slack = tolerances.primal
+        slack = self.tolerances.primal
         self._wide_down, self._wide_up = self._down * (1 + slack) - slack, self._up * (1 + slack) + slack
         self._rates, self.reduced_costs = self.edges[:, :-1], self.edges[:, -1]
         self.moves = self.arithmetic.full(len(self.variables))
         self.loose = np.zeros(len(released), dtype=bool)  # the edges whose owners are not tight
+        self._yielding: set[int] = set()
         self.is_whole = False  # whether every tight row was released
         self.ray: Ray | None = None
         self.undecided = 0  # questions that the subsolver could not answer
@@ -102,9 +112,12 @@ class Face(Block):
             edge, speed = self._fastest_edge(blocker)
             if speed < self.tolerances.fair_pivot:
                 edge, speed = self._fastest_edge(blocker := self._squarest_tie(blocker, rates))
-            if speed > self.tolerances.pivot:
+            if speed > self.tolerances.poor_pivot:
                 break
-            rates[blocker] = self.edges[self.loose, blocker] = self._zero  # it was noise
+            if speed <= self.tolerances.pivot:
+                rates[blocker] = self.edges[self.loose, blocker] = self._zero  # it was noise
+            elif not self._give_way(blocker):
+                break
         else:
             return False
         self.moves += rates * self._distance(blocker, rates)
@@ -114,6 +127,15 @@ class Face(Block):
         self.run.stats.slides += 1
         if self.watcher:
             self.watcher("slide")
+        return True
+
+    def _give_way(self, variable: int) -> bool:
+        """Let a row be overrun by more than the usual allowance, unless that was done already."""
+        if variable in self._yielding:
+            return False
+        self._yielding.add(variable)
+        self._wide_down[variable] -= self.tolerances.poor_pivot
+        self._wide_up[variable] += self.tolerances.poor_pivot
         return True
 
     def _fastest_edge(self, variable: int) -> tuple[int, Number]:

@@ -14,8 +14,9 @@ from chubanov_engine.numbers.arithmetic import Number
 from chubanov_engine.numbers.rationals import Array, Indices, Mask
 from chubanov_engine.numbers.rounded import RoundedProgram
 from chubanov_engine.numbers.run import Run
-from chubanov_engine.walk.face import Face, Room
+from chubanov_engine.walk.face import Face, Room, Shared
 from chubanov_engine.walk.tableau.choice import tableau_of
+from chubanov_engine.walk.ties import Ties
 from chubanov_engine.walk.tolerances import Tolerances
 
 
@@ -23,8 +24,9 @@ class Position:
     """Raises `Singular`, here or in `move_to`, if rounding has ruined the basis."""
 
     def __init__(self, program: RoundedProgram, basis: Basis, run: Run) -> None:
-        self.program, self._run, zero = program, run, program.arithmetic.number(0)
+        self.program, zero = program, program.arithmetic.number(0)
         self._tolerances = Tolerances.of(program.arithmetic)
+        self._shared = Shared(self._tolerances, Ties(program.size), run)
         self.tableau = tableau_of(program, basis == BASIC, ~program.fixed, run)
         resting = np.where(program.has_lower, AT_LOWER, np.where(program.has_upper, AT_UPPER, AT_ZERO))
         self.basis: Basis = np.where((basis == AT_UPPER) & program.has_upper, AT_UPPER, resting).astype(np.int8)
@@ -52,7 +54,7 @@ class Position:
         return max(one, largest * self.program.arithmetic.tolerance(0.2)) if self.program.arithmetic.bits else one
 
     def face(self, released: Indices, reduced_costs: Array) -> Face:
-        return Face(self.tableau, released, reduced_costs, self._room, self._tolerances, self._run)
+        return Face(self.tableau, released, reduced_costs, self._room, self._shared)
 
     def basis_at(self, face: Face) -> Basis:
         program, basis, owners = self.program, self.basis.copy(), face.variables[face.owners]
@@ -73,12 +75,9 @@ class Position:
         self.basis = self.basis_at(face)
         self.values[variables] += face.moves
         owners = variables[face.owners]
-        places = self.basis[owners]
-        self.values[owners] = np.where(
-            places == AT_LOWER,
-            program.lower[owners],
-            np.where(places == AT_UPPER, program.upper[owners], self.values[owners]),
-        )
+        values, statuses = self.values[owners], self.basis[owners]
+        at_lower, at_upper = np.minimum(values, program.lower[owners]), np.maximum(values, program.upper[owners])
+        self.values[owners] = np.where(statuses == AT_LOWER, at_lower, np.where(statuses == AT_UPPER, at_upper, values))
         if not self.is_feasible:
             values, near = self.values[variables], self._tolerances.primal
             outside = self.basis[variables] == BASIC
@@ -98,6 +97,9 @@ class Position:
     def _room(self, variables: Indices) -> Room:
         values, zero = self.values[variables], self.program.arithmetic.number(0)
         down, up = self.program.lower[variables] - values, self.program.upper[variables] - values
+        if (fixed := self.program.fixed[variables]).any():
+            fixed &= ~self.below[variables] & ~self.above[variables]
+            down[fixed] = up[fixed] = zero
         if not self.is_feasible:
             below, above = self.below[variables], self.above[variables]
             down, up = (

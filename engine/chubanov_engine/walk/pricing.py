@@ -4,7 +4,6 @@ While bounds are violated, what descends is their violation plus a weight times 
 has a minimum with some violation left, the weight falls. So a walk from a basis that is nearly optimal stays near it.
 """
 
-import random
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +17,8 @@ from chubanov_engine.walk.tolerances import Tolerances
 
 _RELEASED = 8  # a face of twice as many edges saves only a quarter of the faces on Netlib, as its edges are much alike
 _RELEASED_FREE = 32
-_PATIENCE = 10  # faces at one vertex, after which twice as many rows are released
-_MOST_DOUBLINGS = 2
+_PATIENCE = 30  # faces at one vertex, after which twice as many rows are released
+_MOST_DOUBLINGS = 1  # after those, an exact walk releases all
 _FIRST_HALVINGS = 8  # of the weight
 _LIGHTER = 8  # than the greatest weight at which something would move
 _MOST_LIGHTENINGS = 40
@@ -43,7 +42,7 @@ class Pricing:
         self._movable = ~position.program.fixed
         self._zero = self._arithmetic.number(0)
         self._weight = self._arithmetic.number(2) ** -_FIRST_HALVINGS if position.program.cost.any() else self._zero
-        self._lightenings, self._chance = 0, random.Random(0)
+        self._lightenings = 0
 
     def open_face(self, faces_in_place: int) -> Face | None:
         """`None` if no edge descends. `faces_in_place` counts the faces at this vertex that had no way out."""
@@ -65,7 +64,9 @@ class Pricing:
             return None
         doublings = faces_in_place // _PATIENCE
         is_whole = self._full or (doublings > _MOST_DOUBLINGS and not self._arithmetic.bits)
-        released = np.flatnonzero(ways) if is_whole else self._chosen(candidates, reduced, lengths, doublings)
+        most = _RELEASED << min(doublings, _MOST_DOUBLINGS)
+        steepness = reduced[candidates] ** 2 / lengths[candidates]
+        released = np.flatnonzero(ways) if is_whole else _steepest(candidates, steepness, most)
         face = position.face(released, reduced[released])
         face.is_whole = is_whole
         return face
@@ -80,13 +81,6 @@ class Pricing:
         else:
             self._weight *= (self._arithmetic.number(1) / 32 if blindly else self._greatest_useful_share()) / _LIGHTER
         return True
-
-    def _chosen(self, candidates: Indices, reduced: Array, lengths: Array, doublings: int) -> Indices:
-        """Short questions may go round in circles at one vertex. Wider ones, and at last chance, get out of that."""
-        steepness = reduced[candidates] ** 2 / lengths[candidates]
-        if doublings > _MOST_DOUBLINGS:
-            steepness = steepness * [self._chance.randint(1, 100) ** 2 for _ in steepness]
-        return _steepest(candidates, steepness, _RELEASED << min(doublings, _MOST_DOUBLINGS))
 
     def _greatest_useful_share(self) -> Number:
         """Of the weight, at which some edge that lessens the violation would descend; zero if none lessens it."""

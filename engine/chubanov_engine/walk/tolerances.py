@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from chubanov_engine.numbers.arithmetic import Arithmetic, Number
 
-_SHARES = (0.56, 0.5, 0.44, 0.56, 0.5, 0.19)  # of the bits; they give float64 the usual values, noted below
+_SHARES = (0.56, 0.5, 0.44, 0.56, 0.5, 0.31, 0.19)  # of the bits; they give float64 the usual values, noted below
 
 
 class Tolerances(NamedTuple):
@@ -15,6 +15,7 @@ class Tolerances(NamedTuple):
     drift: Number  # 1e-7: what many such allowances may add up to
     dual: Number  # 1e-9: a reduced cost this small is no reason to move
     pivot: Number  # 1e-8: a rate this small may be noise
+    poor_pivot: Number  # 1e-5: a row that is met this slowly may be overrun a little, rather than held
     fair_pivot: Number  # 1e-3: below this, a larger one is worth looking for
 
     @staticmethod

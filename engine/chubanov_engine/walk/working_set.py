@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from chubanov_engine.basis.status import AT_LOWER, AT_UPPER, BASIC, Basis
+from chubanov_engine.numbers.arithmetic import FLOAT64
 from chubanov_engine.numbers.rationals import Array, Indices
 from chubanov_engine.numbers.rounded import RoundedProgram
 from chubanov_engine.walk.ending import Ending, OnRay, Stalled, StillViolated
@@ -18,11 +19,18 @@ from chubanov_engine.walk.tolerances import Tolerances
 from chubanov_engine.walk.walk import Walk
 
 _RATIO = 4
+_RATIO_IN_DOUBLES = 16
 _MARGIN = 20  # a program with this few more rows than that, or columns, is quicker to walk whole
 
 
 def is_lopsided(shape: tuple[int, int]) -> bool:
     return max(shape) > _RATIO * min(shape) + _MARGIN
+
+
+def suits_parts(program: RoundedProgram) -> bool:
+    """In float64 the long side costs little, unless it is very long."""
+    ratio = _RATIO_IN_DOUBLES if program.arithmetic is FLOAT64 else _RATIO
+    return max(program.shape) > ratio * min(program.shape) + _MARGIN
 
 
 def walk_in_parts(
@@ -43,7 +51,7 @@ def walk_in_parts(
         urgent = np.flatnonzero(~inside & (urgency > 0))
         if not len(urgent):
             return ending
-        inside[_spread(urgent, urgency[urgent], max(min(program.shape), _MARGIN))] = True
+        inside[_spread(urgent, urgency[urgent], max(len(members) // 2, _MARGIN))] = True
         basis = ending.basis
 
 
