@@ -9,13 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from chubanov_engine.basis.status import AT_ZERO
-from chubanov_engine.numbers.arithmetic import Number
+from chubanov_engine.numbers.arithmetic import FLOAT64, Number
 from chubanov_engine.numbers.rationals import Array, Indices
 from chubanov_engine.walk.face import Face
 from chubanov_engine.walk.position import Position
 from chubanov_engine.walk.tolerances import Tolerances
 
 _RELEASED = 8  # a face of twice as many edges saves only a quarter of the faces on Netlib, as its edges are much alike
+_RELEASED_LONG = 3  # in `mpfr` and `mpq`, where each edge costs more than the rest of a face's work
 _RELEASED_FREE = 32
 _PATIENCE = 30  # faces at one vertex, after which twice as many rows are released
 _MOST_DOUBLINGS = 1  # after those, an exact walk releases all
@@ -64,7 +65,7 @@ class Pricing:
             return None
         doublings = faces_in_place // _PATIENCE
         is_whole = self._full or (doublings > _MOST_DOUBLINGS and not self._arithmetic.bits)
-        most = _RELEASED << min(doublings, _MOST_DOUBLINGS)
+        most = (_RELEASED if self._arithmetic is FLOAT64 else _RELEASED_LONG) << min(doublings, _MOST_DOUBLINGS)
         steepness = reduced[candidates] ** 2 / lengths[candidates]
         released = np.flatnonzero(ways) if is_whole else _steepest(candidates, steepness, most)
         face = position.face(released, reduced[released])

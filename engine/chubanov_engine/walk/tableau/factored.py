@@ -17,6 +17,7 @@ from chubanov_engine.walk.tableau.tableau import Exchange, Tableau
 
 _MOST_UPDATES = 100  # exchanges between factorizations, with each batch of them counting for four more
 _SKETCHES = 4  # vectors of signs at each pricing; four times as many save a twentieth of the jumps
+_LONG = 2, 60  # both, where a multiplication costs as much in an update as in a factorization
 
 
 class Factors(Protocol):
@@ -42,7 +43,7 @@ class Factored(Tableau):
     def __init__(self, program: RoundedProgram, basic: Indices, run: Run) -> None:
         self.program, self.basic, self._run = program, basic, run
         self._chance = np.random.default_rng(0)
-        self._sketches = _SKETCHES if program.arithmetic is FLOAT64 else 1
+        self._sketches, self._most_updates = (_SKETCHES, _MOST_UPDATES) if program.arithmetic is FLOAT64 else _LONG
         self._lengths: Array | None = None
         self._factorize()
 
@@ -72,7 +73,7 @@ class Factored(Tableau):
         if self._lengths is not None:
             self._lengths[self.basic[positions]] = 1 + self.program.arithmetic.squares(edges)
         self.basic[positions] = entering
-        if sum(len(update.positions) + 4 for update in self._updates) > _MOST_UPDATES:
+        if sum(len(update.positions) + 4 for update in self._updates) > self._most_updates:
             self._factorize()
             return
         used = np.flatnonzero(edges.any(axis=0))
