@@ -14,6 +14,8 @@ _MOST_TRIALS = 30
 _LOOKAHEAD = 6  # trials in a row that find nothing better
 _TRIAL_ITERATIONS = 60
 _FREE_TRIALS = 1000  # beyond these, one for every other node
+_FRUITLESS_TRIAL = 5  # one that moves nothing counts as so many, for where the objective is flat few will
+_NO_RISE = 1e-9
 _FAILURE_WEIGHT = 0.1
 
 
@@ -88,7 +90,6 @@ class Brancher:
         self, lp: Relaxation, start: object, column: int, value: float, objective: float, limit: float
     ) -> list[float]:
         self._run.tick()
-        self._trials_left -= 1
         floor, rises = math.floor(value), []
         for k, bound, distance in ((2 * column, floor + 1, floor + 1 - value), (2 * column + 1, -floor, value - floor)):
             reached = lp.try_bound(k, bound, limit, _TRIAL_ITERATIONS)
@@ -97,4 +98,5 @@ class Brancher:
             self.observe(k, distance, rises[-1])
             if rises[-1] == math.inf:
                 break
+        self._trials_left -= 1 if max(rises) > _NO_RISE * (abs(objective) + lp.cost_unit) else _FRUITLESS_TRIAL
         return rises

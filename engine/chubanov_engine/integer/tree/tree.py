@@ -270,6 +270,8 @@ class Tree:
         if node.origin is not None:
             (k, distance, before), node.origin = node.origin, None
             self._brancher.observe(k, distance, objective - before)
+            if objective == math.inf and self._lp is not None and self._ledger.best is not None:
+                self._brancher.observe(k, distance, self._limit(self._lp) - before)  # it rose at least so far
 
     def _evidence(self, safe: SafeBound | None) -> Evidence | None:
         return None if safe is None else self._ledger.evidence(mpq(safe.value) + self.frame.offset, safe.multipliers)
