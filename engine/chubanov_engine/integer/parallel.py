@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import gmpy2
+import numpy as np
 
 from chubanov_engine.integer.context import Context
 from chubanov_engine.integer.frame import Frame
@@ -74,7 +75,7 @@ def search_subtrees(job: Job) -> Result:
     def offer(values: Array) -> None:
         ledger.improve(values, points.objective(values))
 
-    with gmpy2.context(), relaxation_of(frame, settings, run) as lp:
+    with gmpy2.context(), np.errstate(all="ignore"), relaxation_of(frame, settings, run) as lp:
         context = Context(ledger, points, settings, run, offer)
         tree = Tree(frame, lp, context, history, itertools.count(job.first_number), depth_first=True)
         for node in reversed(job.nodes):
