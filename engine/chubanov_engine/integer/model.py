@@ -33,6 +33,14 @@ def to_float(number: Rational) -> float:
     return float(max(-_HUGE, min(number, _HUGE)))
 
 
+def _signed(floats: Floats, values: Array) -> Floats:
+    """A coefficient too small for a double must still show its sign."""
+    if not floats.all():
+        lost = floats == 0
+        floats[lost] = np.where(values[lost] > 0, 1e-300, -1e-300)
+    return floats
+
+
 def or_none(numbers: Array, present: Mask) -> Array:
     return np.where(present, numbers, np.array(None))
 
@@ -49,9 +57,9 @@ class Row:
     def at_least(terms: Mapping[int, Rational], lower: Rational) -> "Row":
         columns, values = np.fromiter(terms, np.intp, len(terms)), objects(terms.values())
         try:
-            return Row(columns, values, values.astype(np.float64), lower, None)
+            return Row(columns, values, _signed(values.astype(np.float64), values), lower, None)
         except OverflowError:
-            return Row(columns, values, to_floats(values), lower, None)
+            return Row(columns, values, _signed(to_floats(values), values), lower, None)
 
     def terms(self, sign: int = 1) -> Iterator[tuple[int, Rational]]:
         return zip(self.columns.tolist(), (self.values if sign > 0 else -self.values).tolist(), strict=True)
@@ -200,6 +208,7 @@ def _rows_of(program: LinearProgram) -> dict[int, Row]:
     matrix, given = program.matrix, program.bounds.part(slice(program.column_count, None))
     order = np.argsort(matrix.rows, kind="stable")
     columns, values, floats = matrix.columns[order], matrix.values[order], matrix.float_values[order]
+    floats = _signed(floats, values)
     starts = np.searchsorted(matrix.rows[order], np.arange(program.row_count + 1)).tolist()
     lower, upper = or_none(given.lower, given.has_lower), or_none(given.upper, given.has_upper)
     spans = ((number, slice(starts[number], starts[number + 1])) for number in np.flatnonzero(~given.free).tolist())

@@ -30,6 +30,7 @@ class Root:
         self._model, self._context, self._run = model, context, context.run
         self.evidence: Evidence | None = None  # it names only rows that the proof has
         self.is_closed = False
+        self._cuts_pay_below = -math.inf
         self._basis: tuple[Frame, Basis] | None = None
         self._implications: list[Implication] = []
         self._solved: tuple[Frame, Bounder, SafeBound] | None = None
@@ -39,7 +40,7 @@ class Root:
         return (NO_MULTIPLIERS if self.evidence is None else self.evidence.multipliers).rows
 
     def reduce(self, thorough: bool) -> Frame:
-        model, self._solved = self._model, None
+        model, self._solved, self._cuts_pay_below = self._model, None, -math.inf
         screen = presolve(model, self._run)
         refute_equations(model, self._run)
         if thorough:
@@ -60,7 +61,7 @@ class Root:
         if thorough and self._dive(frame, lp) and not self.can_fix_many():
             loop = CutLoop(self._model, frame, lp, self._run)
             loop.cut(self._implications, poll)
-            frame = loop.frame
+            frame, self._cuts_pay_below = loop.frame, loop.pays_below
             poll()
             if self._solve(frame, lp):
                 self._dive(frame, lp)
@@ -88,6 +89,11 @@ class Root:
             if self.evidence is None or evidence.bound >= self.evidence.bound:
                 self.evidence = evidence
         return not ledger.settles(self.evidence)
+
+    def gains_from_best_point(self) -> bool:
+        """Whether it is worth coming back for."""
+        best = self._model.ledger.best
+        return (best is not None and best < self._cuts_pay_below) or self.can_fix_many()
 
     def can_fix_many(self) -> bool:
         if self._solved is None or self._model.ledger.settles(self.evidence):

@@ -171,7 +171,7 @@ class Search:
         if tree.near_misses > _MOST_NEAR_MISSES and model.takes_weakened_cuts and model.weakened:
             model.refuse_weakened_cuts()
             return True
-        return has_improved and self._root.can_fix_many()
+        return has_improved and self._root.gains_from_best_point()
 
     def _consider_workers(self, tree: Tree) -> None:
         if self._executor is None or self._ray is not None or self._run.stats.nodes < parallel.FEWEST_NODES:

@@ -58,7 +58,9 @@ def proved(monkeypatch):
         monkeypatch.setattr(owner, name, wrapped)
 
     def label(owner, name, kind):
-        after(owner, name, lambda result, *_: kinds.update({id(result): (result, kind or ways["last"])}))
+        after(
+            owner, name, lambda result, *_: result and kinds.update({id(result.terms): (result, kind or ways["last"])})
+        )
 
     def published(_, model, wanted):
         counts.update(numbers.pop((model, number), None) for number in model._remembered)
@@ -73,7 +75,9 @@ def proved(monkeypatch):
     label(probing, "on_split", "probing")
     label(rows, "_rounded", "rounded row")
     label(rows, "_clipped", "big M")
-    after(Model, "draft", lambda number, model, cut: numbers.update({(model, number): kinds.get(id(cut), "??")[1]}))
+    after(
+        Model, "draft", lambda number, model, cut: numbers.update({(model, number): kinds.get(id(cut.terms), "??")[1]})
+    )
     after(Model, "publish", published)
     return counts
 

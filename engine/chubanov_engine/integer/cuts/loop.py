@@ -16,12 +16,14 @@ _MOST_ROUNDS = 40
 _STALLED_ROUNDS = 3
 _LEAST_PROGRESS = 0.007  # in a round: of the gap that is left, or of three times the rise so far if that is less
 _LEAST_SHARE = 0.002  # and in any case, of the rise so far
+_LEAST_RISE, _RISE_PER_GROWTH, _AMPLE_RISE = 0.02, 0.3, 0.3  # as shares of the gap that is left
 _IDLE_ROUNDS = 2  # after which a cut is dropped
 
 
 class CutLoop:
     def __init__(self, model: Model, frame: Frame, lp: Relaxation, run: Run) -> None:
         self._model, self.frame, self._lp, self._run = model, frame, lp, run
+        self.pays_below = -math.inf  # with a point as good as this, the cuts that were dropped would be well worth it
         self._idle: dict[int, int] = {}
 
     def cut(self, implications: list[Implication], poll: Callable[[], None]) -> None:
@@ -69,8 +71,16 @@ class CutLoop:
         return last - objectives[-1 - _STALLED_ROUNDS] <= _STALLED_ROUNDS * least + abs(self._noise(last))
 
     def _pays(self, objectives: list[float], growth: float) -> bool:
-        rise, gap = objectives[-1] - objectives[0], self._gap(objectives[-1])
-        return rise > abs(self._noise(objectives[-1])) and (gap == math.inf or rise > 0.02 * gap)
+        """The more entries the cuts add to every LP of the tree, the more of the gap they must close."""
+        last = objectives[-1]
+        rise, gap = last - objectives[0], self._gap(last)
+        if rise <= abs(self._noise(last)):
+            return False
+        largest_gap = rise / min(_LEAST_RISE + _RISE_PER_GROWTH * max(growth - 1, 0), _AMPLE_RISE)
+        if largest_gap < gap < math.inf:
+            self.pays_below = last + to_float(self.frame.offset) + largest_gap / 2
+            return False
+        return True
 
     def _drop_idle(self, rounds: int) -> None:
         frame, values = self.frame, self._lp.values()
