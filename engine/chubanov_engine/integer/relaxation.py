@@ -23,17 +23,18 @@ _OPTIONS = {
     "simplex_scale_strategy": 0,
     "small_matrix_value": 1e-12,
     "primal_feasibility_tolerance": 1e-8,
-    "dual_feasibility_tolerance": 1e-8,
+    "dual_feasibility_tolerance": 1e-9,
 }
 _WORK_BETWEEN_TICKS = 2e7  # iterations times entries
 _COST_BITS = 10  # a typical cost is brought to about 1, unless the largest would then be more than 2^this
-_SHIFT = 2e-10
+_SHIFT = 4e-9  # of a cost; beyond the dual tolerance, or HiGHS would ignore it
 
 
 class Verdict(Enum):
     OPTIMAL = auto()
     CUT_OFF = auto()
     INFEASIBLE = auto()
+    UNBOUNDED = auto()
     UNFINISHED = auto()
     FAILED = auto()
 
@@ -42,6 +43,8 @@ _VERDICTS = {
     "kOptimal": Verdict.OPTIMAL,
     "kObjectiveBound": Verdict.CUT_OFF,
     "kInfeasible": Verdict.INFEASIBLE,
+    "kUnbounded": Verdict.UNBOUNDED,
+    "kUnboundedOrInfeasible": Verdict.UNBOUNDED,
     "kIterationLimit": Verdict.UNFINISHED,
 }
 
@@ -81,9 +84,10 @@ class Relaxation:
         # A column that lacks one bound is made a little cheaper in that direction. Its true reduced cost then has the
         # sign that a safe bound needs, by more than the rounding errors.
         has = np.isfinite(frame.box).astype(np.float64)
-        cost = frame.cost * self._cost_scale + _SHIFT * (has[1::2] - has[0::2]) * frame.cost.any()
+        shifts = _SHIFT * (has[1::2] - has[0::2]) * frame.cost.any()
+        cost, self._shifted = frame.cost * self._cost_scale + shifts, np.flatnonzero(shifts).astype(np.int32)
         self.cost_unit: float = 1 / self._cost_scale
-        self.dual_tolerance = (1e-10 if frame.is_boxed else 1e-7) / min(self._cost_scale, 1.0)
+        self.dual_tolerance = (1e-10 if frame.is_boxed else 1e-6) / min(self._cost_scale, 1.0)
         none = np.zeros(0, dtype=np.int32)
         highs.addCols(frame.width, cost, frame.box[0::2].copy(), -frame.box[1::2], 0, none, none, np.zeros(0))
         self._row_scales = np.zeros(0)
@@ -130,7 +134,10 @@ class Relaxation:
         """It may stop once the objective passes the limit."""
         for _ in range(10 + 50 * (self._frame.width + self._frame.height) // self._stint):
             verdict = self._iterate(limit, self._stint)
-            if verdict is not Verdict.UNFINISHED:
+            if verdict is Verdict.UNBOUNDED and len(self._shifted):  # a direction that costs nothing has become a ray
+                columns, self._shifted = self._shifted, self._shifted[:0]
+                self._highs.changeColsCost(len(columns), columns, self._frame.cost[columns] * self._cost_scale)
+            elif verdict is not Verdict.UNFINISHED:
                 return verdict
             self._run.tick()
         return Verdict.FAILED
@@ -143,7 +150,7 @@ class Relaxation:
         verdict = self._iterate(limit, iterations)
         objective = math.inf if verdict in (Verdict.CUT_OFF, Verdict.INFEASIBLE) else self.objective
         self._highs.changeColBounds(column, lower, upper)
-        return None if verdict is Verdict.FAILED else objective
+        return None if verdict in (Verdict.FAILED, Verdict.UNBOUNDED) else objective
 
     def _iterate(self, limit: float, iterations: int) -> Verdict:
         if not self._is_loaded:

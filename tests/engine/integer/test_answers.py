@@ -128,3 +128,20 @@ def test_without_a_start_the_walk_solves_every_node():
     stats = chubanov.solve(knapsacks(1), start="none").stats
     assert stats.highs_runs == 0 and stats.exact_nodes > 1 and stats.walks > 0
     assert stats.safe_nodes + stats.exact_nodes <= stats.nodes
+
+
+def test_a_direction_that_costs_nothing(every_way):
+    """A free variable, written as the difference of two, lets the relaxation drift for ever at one objective."""
+    given = knapsacks(4, items=7)
+    terms, _, upper = given.constraints["k0"]
+    rows = {
+        "k0": Constraint({**terms, "plus": 1, "minus": -1}, upper, upper),
+        "sign": Constraint({"plus": 1, "minus": -1}, 0),
+    }
+    problem = Problem(
+        sense="max",
+        objective=dict(given.objective),
+        variables={**given.variables, "plus": Variable(), "minus": Variable()},
+        constraints={**given.constraints, **rows},
+    )
+    assert answer(problem) == enumerated(given)
