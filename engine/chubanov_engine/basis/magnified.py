@@ -14,6 +14,7 @@ from chubanov_engine.numbers.rationals import Array, Indices, Vector, exponent
 from chubanov_engine.numbers.rounded import RoundedProgram
 
 _HEADROOM = 12  # doublings by which the worst violation may stand above 1, if that makes the typical one plainer
+_SPARE_SHARE = 0.25  # of the bits, by which such moves may exceed 1 before their rounding hides the violations
 _NONE = np.zeros(0, dtype=np.intp)
 
 
@@ -29,14 +30,13 @@ def magnify(solution: BasicSolution, arithmetic: Arithmetic, *, closely: bool) -
     floors, ceilings = np.flatnonzero(bounds.has_lower), np.flatnonzero(bounds.has_upper)
     down, up = solution.distances(bounds.lower, floors), solution.distances(bounds.upper, ceilings)
     primal, dual = _violation_sizes(solution) if closely else (_NONE, _NONE)
-    if len(primal):
-        powers = units + _focus(primal)
-    else:
-        powers = units + _median(np.concatenate([_sizes(down, -units[floors]), _sizes(up, -units[ceilings])]))
-    if len(dual):
-        cost_powers = units - _focus(dual)
-    else:
-        cost_powers = units - _median(_sizes(solution.reduced_costs, units, solution.movable))
+    scale = _median(np.concatenate([_sizes(down, -units[floors]), _sizes(up, -units[ceilings])]))
+    if len(primal) and len(dual) and arithmetic.bits:  # a wrong reduced cost may call for a move of the usual length
+        scale = max(_focus(primal), scale - int(_SPARE_SHARE * arithmetic.bits))
+    elif len(primal):
+        scale = _focus(primal)
+    cost_scale = _focus(dual) if len(dual) else _median(_sizes(solution.reduced_costs, units, solution.movable))
+    powers, cost_powers = units + scale, units - cost_scale
     lower, upper = arithmetic.full(program.size) - np.inf, arithmetic.full(program.size) + np.inf
     lower[floors], upper[ceilings] = arithmetic.scaled(down, -powers[floors]), arithmetic.scaled(up, -powers[ceilings])
     cost = np.where(bounds.fixed, arithmetic.number(0), arithmetic.scaled(solution.reduced_costs, cost_powers))

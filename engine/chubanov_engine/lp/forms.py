@@ -30,26 +30,17 @@ _REMARKS = {
 }
 
 
-def walk_from(
-    solution: BasicSolution, rung: Rung, settings: Settings, run: Run, *, afresh: bool, hurried: bool
-) -> Ending:
-    """`afresh` says that nobody has proposed this basis, so the optimum is not expected nearby.
-
-    A `hurried` walk gives up early, as there is another way on.
-    """
+def walk_from(solution: BasicSolution, rung: Rung, settings: Settings, run: Run, *, afresh: bool) -> Ending:
+    """`afresh` says that nobody has proposed this basis, so the optimum is not expected nearby."""
     with rung.arithmetic.context(), suppress(Singular):
-        forms = _Forms(solution, rung, settings, run, afresh, hurried)
+        forms = _Forms(solution, rung, settings, run, afresh)
         return forms.fold() if rung.folded else forms.primal()
     return Stalled(solution.basis)
 
 
 class _Forms:
-    def __init__(
-        self, solution: BasicSolution, rung: Rung, settings: Settings, run: Run, afresh: bool, hurried: bool
-    ) -> None:
-        self._most_faces = (
-            (20 + solution.program.size // 2 if afresh else 30 + min(solution.faults, 70)) if hurried else None
-        )
+    def __init__(self, solution: BasicSolution, rung: Rung, settings: Settings, run: Run, afresh: bool) -> None:
+        self._most_faces = rung.most_faces
         self._settings, self._run, self._arithmetic, self._afresh = settings, run, rung.arithmetic, afresh
         with run.stage("magnify"):
             view = magnify(solution, rung.arithmetic, closely=not afresh)

@@ -17,6 +17,9 @@ from chubanov_engine.numbers.program import LinearProgram
 from chubanov_engine.walk.working_set import is_lopsided
 
 _MOST_FOLDED = 200  # rows plus columns up to which `auto` tries the fold first; beyond, it is several times slower
+_FOLD_TRY = 60  # faces; a fold that needs more is ill-conditioned, or much slower than the program itself
+_REPAIR_TRY = 60  # faces, after which iterative refinement gets its turn
+_SIZE_PER_CHANCE = 1000  # rows plus columns: the larger a program, the dearer it is to leave float64
 _LEAST_GAIN = 8  # halvings of the worst violation
 _LEAST_BITS = 512  # Python's overhead makes fewer hardly quicker
 _LEAST_TOP_BITS = 4096
@@ -24,25 +27,17 @@ _LEAST_TOP_BITS = 4096
 
 class Rung(NamedTuple):
     arithmetic: Arithmetic
-    folded: bool
+    folded: bool = False
+    most_faces: int | None = None  # for a single, short try at what may not suit the program
 
 
 class Ladder:
-    def __init__(self, first: BasicSolution, settings: Settings, *, afresh: bool) -> None:
-        self._rungs = _rungs(first.program, settings, afresh)
-        self._is_auto = settings.form == "auto"
-        self._second_chances = min(first.program.size // 2000, 3)  # the larger a program, the dearer the next rung
+    """`afresh` says that nobody has proposed the first basis."""
+
+    def __init__(self, first: BasicSolution, settings: Settings, afresh: bool, can_refine: bool) -> None:
+        self._rungs = _rungs(first.program, settings, afresh, can_refine)
         self.rung = next(self._rungs)
         self._best, self._least, self._fewest = first, None if afresh else worst_violation(first), first.faults
-
-    @property
-    def is_at_foot(self) -> bool:
-        return self.rung.arithmetic is FLOAT64
-
-    @property
-    def is_trial(self) -> bool:
-        """Whether this is the one round that `auto` gives the fold."""
-        return self.rung.folded and self._is_auto
 
     def is_progress(self, solution: BasicSolution) -> bool:
         """Judge a round by the basic solution that it reached."""
@@ -55,28 +50,31 @@ class Ladder:
             return True
         return False
 
-    def next_start(self, reached: BasicSolution | None) -> BasicSolution:
-        """Where the next walk starts, after one that ended here or stalled. It may be on the next rung."""
-        progressed = reached is not None and self.is_progress(reached)
-        if reached is not None and not progressed and self._second_chances and self.rung == (FLOAT64, False):
-            self._second_chances -= 1
-            return reached
-        if not progressed or self.is_trial:
+    def after_success(self) -> None:
+        if self.rung.most_faces is not None:
             self.rung = next(self._rungs)
-        return self._best
+
+    def after_failure(self, reached: BasicSolution | None = None) -> BasicSolution:
+        """Move up, and say where the next walk starts: from the best basis, unless it is only a second chance."""
+        failed, self.rung = self.rung, next(self._rungs)
+        return reached if reached is not None and self.rung == failed else self._best
 
 
-def _rungs(program: LinearProgram, settings: Settings, afresh: bool) -> Iterator[Rung]:
-    arithmetics = iter([EXACT]) if settings.exact else _arithmetics(program)
-    first = next(arithmetics)
-    suits_fold = afresh and program.size <= _MOST_FOLDED and not is_lopsided(program.matrix.shape)
-    if settings.form == "fold" or (settings.form == "auto" and suits_fold):
-        yield Rung(first, folded=True)
-    yield Rung(first, folded=False)
-    for arithmetic in arithmetics:
+def _rungs(program: LinearProgram, settings: Settings, afresh: bool, can_refine: bool) -> Iterator[Rung]:
+    for arithmetic in [EXACT] if settings.exact else _arithmetics(program):
+        is_first = settings.exact or arithmetic is FLOAT64
         if settings.form == "fold":
             yield Rung(arithmetic, folded=True)
-        yield Rung(arithmetic, folded=False)
+        elif settings.form == "auto" and is_first and afresh and _suits_fold(program):
+            yield Rung(arithmetic, folded=True, most_faces=_FOLD_TRY)
+        if arithmetic is FLOAT64 and can_refine and not afresh:
+            yield Rung(arithmetic, most_faces=_REPAIR_TRY)
+        second_chances = min(program.size // _SIZE_PER_CHANCE, 3) if arithmetic is FLOAT64 else 0
+        yield from [Rung(arithmetic)] * (1 + second_chances)
+
+
+def _suits_fold(program: LinearProgram) -> bool:
+    return program.size <= _MOST_FOLDED and not is_lopsided(program.matrix.shape)
 
 
 def _arithmetics(program: LinearProgram) -> Iterator[Arithmetic]:

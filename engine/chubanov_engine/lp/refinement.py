@@ -14,7 +14,7 @@ from chubanov_engine.basis.status import AT_LOWER, BASIC, Basis
 from chubanov_engine.numbers.arithmetic import FLOAT64
 from chubanov_engine.start.guess import FloatProgram
 
-_FAR = 10**6  # a magnified bound further than this is dropped, and a reduced cost is capped at it
+_FAR = 10**7  # a magnified bound further than this is dropped, and a reduced cost is capped at it
 
 
 def magnified_program(solution: BasicSolution) -> tuple[FloatProgram, Basis]:
@@ -29,6 +29,7 @@ def magnified_program(solution: BasicSolution) -> tuple[FloatProgram, Basis]:
         view.cost,
         np.concatenate([view.lower, nothing]),
         np.concatenate([view.upper, nothing]),
+        is_correction=True,
     )
     return program, np.concatenate([solution.basis, np.full(len(nothing), AT_LOWER, dtype=np.int8)])
 

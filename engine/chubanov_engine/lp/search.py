@@ -1,5 +1,6 @@
 """The search for a basis that proves something: guess one, solve it exactly, and repair what it gets wrong."""
 
+from enum import Enum, auto
 from typing import NamedTuple
 
 from chubanov_engine.basis.solution import BasicSolution
@@ -20,11 +21,19 @@ _LONG_SOLUTION = 10**8  # bits; and here, where a walk that stalls would waste a
 _MOST_REFINEMENTS = 20
 
 
+class Came(Enum):
+    """How the search came to a basis."""
+
+    UNGUESSED = auto()  # nobody has proposed it, so the optimum may be far
+    PROPOSED = auto()
+    STUCK = auto()  # the last walk got no further
+
+
 class Unproved(NamedTuple):
     """A basic solution that proves nothing yet."""
 
     solution: BasicSolution
-    afresh: bool = False  # nobody has proposed it
+    came: Came = Came.PROPOSED
 
 
 class Search:
@@ -37,7 +46,7 @@ class Search:
         reached = self._start(previous)
         if not isinstance(reached, Unproved):
             return reached
-        ladder = Ladder(reached.solution, self._settings, afresh=reached.afresh)
+        ladder = Ladder(reached.solution, self._settings, reached.came is Came.UNGUESSED, self._starter.can_refine)
         while isinstance(reached, Unproved):
             reached = self._refine(reached, ladder)
             if isinstance(reached, Unproved):
@@ -53,7 +62,7 @@ class Search:
             return reached
         if not guess.has_optimum and not reached.solution.is_feasible:
             return self._least_violation(reached.solution)
-        return Unproved(reached.solution, afresh=guess.basis is None)
+        return Unproved(reached.solution, Came.UNGUESSED if guess.basis is None else Came.PROPOSED)
 
     def _least_violation(self, solution: BasicSolution) -> Outcome | Unproved:
         """The start sees no optimum, so ask it for a basis that is feasible, or shows that none is."""
@@ -61,15 +70,13 @@ class Search:
         elastic = Elastic(solution)
         guess = self._starter.guess(elastic.program, elastic.basis)
         if guess.basis is None:
-            return Unproved(solution, afresh=solution.is_slack_basis)
+            return Unproved(solution, Came.UNGUESSED if solution.is_slack_basis else Came.PROPOSED)
         return self._judge(elastic.still_violated(guess.basis))
 
     def _refine(self, reached: Unproved, ladder: Ladder) -> Outcome | Unproved:
-        """Iterative refinement, while much is wrong and it helps. If it does not, it is tried again after a walk."""
-        while not reached.afresh and (_is_costly(reached.solution) or not ladder.is_at_foot) and self._can_refine():
-            if (key := reached.solution.basis.tobytes()) in self._refined:
-                break
-            self._refined.add(key)
+        """Iterative refinement, while it is called for and helps. If it does not, it is tried again after a walk."""
+        while self._calls_for_refinement(reached):
+            self._refined.add(reached.solution.basis.tobytes())
             guess = self._starter.refine(reached.solution)
             if guess.basis is None:
                 break
@@ -78,19 +85,26 @@ class Search:
                 return refined
             if not ladder.is_progress(refined.solution):
                 break
-            reached = refined
+            reached = Unproved(refined.solution, reached.came)
         return reached
 
-    def _can_refine(self) -> bool:
-        return self._starter.can_refine and self._run.stats.sharpenings < _MOST_REFINEMENTS
+    def _calls_for_refinement(self, reached: Unproved) -> bool:
+        solution, came = reached
+        is_new = solution.basis.tobytes() not in self._refined and len(self._refined) < _MOST_REFINEMENTS
+        is_needed = came is Came.STUCK or (came is Came.PROPOSED and _is_costly(solution))
+        return self._starter.can_refine and is_new and is_needed
 
     def _walk(self, start: Unproved, ladder: Ladder) -> Outcome | Unproved:
-        hurried = ladder.is_trial or (ladder.is_at_foot and not start.afresh and self._can_refine())
-        ending = walk_from(start.solution, ladder.rung, self._settings, self._run, afresh=start.afresh, hurried=hurried)
+        """One walk on the ladder's rung, and the basis that the next step starts from."""
+        afresh = start.came is Came.UNGUESSED
+        ending = walk_from(start.solution, ladder.rung, self._settings, self._run, afresh=afresh)
         if isinstance(ending, Stalled) and (ending.basis == start.solution.basis).all():
-            return Unproved(ladder.next_start(None), start.afresh)
+            return Unproved(ladder.after_failure(), Came.UNGUESSED if afresh else Came.STUCK)
         reached = self._judge(ending)
-        return Unproved(ladder.next_start(reached.solution)) if isinstance(reached, Unproved) else reached
+        if not isinstance(reached, Unproved) or ladder.is_progress(reached.solution):
+            ladder.after_success()
+            return reached
+        return Unproved(ladder.after_failure(reached.solution), Came.STUCK)
 
     def _judge(self, ending: Ending) -> Outcome | Unproved:
         """Rationals decide what a proposal is worth."""

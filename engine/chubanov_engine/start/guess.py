@@ -20,6 +20,7 @@ class FloatProgram:
     cost: Floats
     lower: Floats
     upper: Floats
+    is_correction: bool = False  # of a basis that is nearly right, which is not worth a solve from nothing
 
     @staticmethod
     def of(program: LinearProgram) -> "FloatProgram":

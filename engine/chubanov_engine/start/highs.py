@@ -35,7 +35,7 @@ def highs_guess(program: FloatProgram, earlier: Basis | None, run: Run) -> Guess
     except ImportError:
         return None
     highs = _run(program, earlier, _Attempt("simplex", _patience(program, earlier)), run)
-    if highs and highs.getModelStatus() == Verdict.kIterationLimit:
+    if highs and highs.getModelStatus() == Verdict.kIterationLimit and not program.is_correction:
         run.note("start", "the simplex method is slow here, so highs turns to its interior-point method")
         highs = _run(program, None, _Attempt("ipx"), run)
         if highs and (highs.getModelStatus() != Verdict.kOptimal or not highs.getBasis().valid):
