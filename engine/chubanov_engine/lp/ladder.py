@@ -17,7 +17,7 @@ from chubanov_engine.numbers.program import LinearProgram
 from chubanov_engine.walk.working_set import is_lopsided
 
 _MOST_FOLDED = 200  # rows plus columns up to which `auto` tries the fold first; beyond, it is several times slower
-_FOLD_TRY = 60  # faces; a fold that needs more is ill-conditioned, or much slower than the program itself
+_FOLD_TRY = 120  # faces; a fold that needs more is ill-conditioned, or much slower than the program itself
 _REPAIR_TRY = 60  # faces, after which iterative refinement gets its turn
 _SIZE_PER_CHANCE = 1000  # rows plus columns: the larger a program, the dearer it is to leave float64
 _LEAST_GAIN = 8  # halvings of the worst violation

@@ -6,7 +6,7 @@ takes no square roots, and compares against `tolerance`, which is zero in `mpq`.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import Any, TypeAlias
 
 import gmpy2
@@ -17,6 +17,8 @@ from chubanov_engine.numbers.rationals import Array, Indices, Vector, exponent, 
 
 Number: TypeAlias = Any  # a scalar of whichever arithmetic is in use
 
+_NOISE_SHARE = 0.8  # of the bits
+_NOISE = 2.0 ** (-53 * _NOISE_SHARE)
 _WIDEST_DOUBLE = 2.0**200  # magnitudes are capped here, so that products of a few of them cannot overflow
 
 
@@ -104,7 +106,7 @@ class Arithmetic(ABC):
 
     def denoised(self, rates: Array) -> Array:
         """Rates among numbers near 1, with zeros where they can only be what rounding left."""
-        return np.where(abs(rates) > self.tolerance(0.8), rates, self.number(0)) if self.bits else rates
+        return np.where(abs(rates) > self.tolerance(_NOISE_SHARE), rates, self.number(0)) if self.bits else rates
 
     def cancelled(self, result: Array, operands: Array) -> Array:
         """`result`, with zeros where it is only what rounding left of terms of the size of `operands`."""
@@ -119,10 +121,14 @@ class Float64(Arithmetic):
         return np.float64(value)
 
     def scaled(self, vector: Vector, powers: Indices) -> Array:
+        if vector.denominator == 1:
+            with suppress(OverflowError), self.context():
+                doubles = vector.entries.astype(np.float64)
+                if np.array_equal(abs(doubles) > 1 / _WIDEST_DOUBLE, vector.entries.astype(bool)):
+                    return _capped(np.ldexp(doubles, powers))
         wide = Mpfr(64)
         with wide.context():
-            numbers = np.clip(wide.scaled(vector, powers).astype(np.float64), -_WIDEST_DOUBLE, _WIDEST_DOUBLE)
-        return np.where(abs(numbers) < 1 / _WIDEST_DOUBLE, 0.0, numbers)
+            return _capped(wide.scaled(vector, powers).astype(np.float64))
 
     def tolerance(self, share: float) -> Number:
         return 2.0 ** (-53 * share)
@@ -156,10 +162,15 @@ class Float64(Arithmetic):
         return squares
 
     def inverse_roots(self, squares: Array) -> Array:
-        return np.where(squares > 0, squares, 1.0) ** -0.5
+        roots: Array = (squares + (squares == 0)) ** -0.5
+        return roots
+
+    def denoised(self, rates: Array) -> Array:
+        kept: Array = rates * (abs(rates) > _NOISE)
+        return kept
 
     def subtract_outer(self, table: Array, column: Array, row: Array) -> None:
-        table -= np.multiply.outer(column, row)
+        table -= column[:, None].dot(row[None])  # BLAS is several times quicker than `outer`
 
     def subtract_product(self, table: Array, left: Array, right: Array, tick: Callable[[], None]) -> None:
         table -= left @ right
@@ -226,6 +237,10 @@ class Exact(Arithmetic):
 
     def cancelled(self, result: Array, operands: Array) -> Array:
         return result
+
+
+def _capped(numbers: Array) -> Array:
+    return np.where(abs(numbers) < 1 / _WIDEST_DOUBLE, 0.0, np.clip(numbers, -_WIDEST_DOUBLE, _WIDEST_DOUBLE))
 
 
 def _each(function: Callable[[Any], Any], numbers: Array) -> Array:

@@ -23,7 +23,7 @@ class Span:
         self._orthogonal = arithmetic.full((capacity, dimension))
         self._squares = arithmetic.full(capacity)
         self._triangle = arithmetic.full((capacity, capacity))
-        self._is_orthogonal = False  # whether L is known to be the identity
+        self.is_everything = False  # whether the rows taken are the unit vectors, in order
         self._least_square = arithmetic.tolerance(0.75) ** 2
 
     @staticmethod
@@ -42,7 +42,7 @@ class Span:
         span = Span(dimension, dimension, arithmetic)
         span.rank = dimension
         span._squares[:] = span._orthogonal.flat[:: dimension + 1] = arithmetic.number(1)
-        span._is_orthogonal = True
+        span.is_everything = True
         return span
 
     @property
@@ -91,7 +91,7 @@ class Span:
     def weights(self, rows: Array) -> Array:
         """W with W A = rows, for rows in the span."""
         weights: Array = (rows @ self.axes.T) / self._squares[: self.rank]
-        for k in () if self._is_orthogonal else range(self.rank - 2, -1, -1):
+        for k in range(self.rank - 2, -1, -1):
             weights[:, k] -= weights[:, k + 1 :].dot(self._triangle[k + 1 : self.rank, k])
         return weights
 
@@ -100,7 +100,7 @@ class Span:
         if not self.rank:
             return self._arithmetic.full(self.dimension)
         shares = np.copy(targets)
-        for k in () if self._is_orthogonal else range(1, self.rank):
+        for k in range(1, self.rank):
             shares[k] -= self._triangle[k, :k].dot(shares[:k])
         solution: Array = (shares / self._squares[: self.rank]) @ self.axes
         return solution

@@ -59,6 +59,12 @@ class Cone:
 
     def relations(self) -> Array:
         """A basis, in rows, of the y with y A = 0."""
+        if self.span.is_everything:
+            others = self.rows[self.span.rank :]
+            relations = self.arithmetic.full((len(others), len(self.rows)))
+            relations[:, : self.span.rank] = -others
+            relations.flat[self.span.rank :: len(self.rows) + 1] = self.arithmetic.number(1)
+            return relations
         is_dependent = np.ones(len(self.rows), dtype=bool)
         is_dependent[self.independent] = False
         dependent = np.flatnonzero(is_dependent)
@@ -69,7 +75,7 @@ class Cone:
 
     def preimage(self, levels: Array) -> Array:
         """The shortest v with A v = levels, for levels in the range."""
-        return self.span.solve(levels[self.independent])
+        return levels[: self.span.rank] if self.span.is_everything else self.span.solve(levels[self.independent])
 
 
 Subsolver: TypeAlias = Callable[[Cone, Run], Answer]

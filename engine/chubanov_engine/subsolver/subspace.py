@@ -28,7 +28,7 @@ class Subspace:
 
     def projector(self, stretch: Indices, run: Run) -> Callable[[Array], Array]:
         """The orthogonal projection on this subspace after coordinate i is multiplied by 2^stretch[i]."""
-        rows = self.rows * self.arithmetic.powers(stretch if self.spanned else -stretch)
+        rows = self.rows * self.arithmetic.powers(stretch if self.spanned else -stretch) if stretch.any() else self.rows
         onto = projection_on(rows, self.arithmetic, run)
         return onto if self.spanned else lambda vector: vector - onto(vector)
 

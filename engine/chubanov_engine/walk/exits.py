@@ -79,13 +79,13 @@ class Exits:
         face, sides = self._face, self._sides
         while True:
             face.run.tick()
-            edges = np.flatnonzero(self._open)
+            edges = self._open.nonzero()[0]
             ways = sides[face.owners[edges]]
             if not (face.reduced_costs[edges] * ways < -face.tolerances.dual).any():
                 return None
             others = self._tight.copy()
             others[face.owners] = False
-            rows = np.flatnonzero(others)
+            rows = others.nonzero()[0]
             if not len(rows):
                 return edges, rows, self._arithmetic.full((len(edges), 0))
             if self._hold_equalities(rows[self._fixed[rows]]):
@@ -150,7 +150,7 @@ class Exits:
     def _hold_equalities(self, rows: Indices) -> bool:
         """Make owners of these rows, which cannot move, until no open edge moves any. Say whether one was needed."""
         face, held = self._face, False
-        while len(rows) and len(edges := np.flatnonzero(self._open)):
+        while len(rows) and len(edges := self._open.nonzero()[0]):
             speeds = abs(face.edges[:, rows][edges])
             edge, row = divmod(int(speeds.argmax()), len(rows))
             if not speeds[edge, row] > face.tolerances.poor_pivot:

@@ -75,7 +75,7 @@ class Face(Block):
     def jump(self, direction: Array, percent: int) -> None:
         """Go this far towards the next row, along a direction that leaves the tight rows of all the edges in it."""
         self.loose = direction.astype(bool)
-        rates = self.arithmetic.combine(direction, self._rates)
+        rates = self.arithmetic.combine(direction, self.edges)[:-1]
         if (blocker := self._first_met(rates)) is not None:
             self.moves += rates * (self._distance(blocker, rates) * percent / 100)
         self.run.stats.jumps += 1
@@ -84,11 +84,11 @@ class Face(Block):
 
     def slide_to_vertex(self) -> None:
         """Each slide makes one more row tight, until no edge is loose. A ray ends this early."""
-        pulls = -1 / self.squared_lengths()
+        pulls, coarse = -1 / self.squared_lengths(), self.arithmetic.coarse
         for _ in range(np.count_nonzero(self.loose)):
             self.run.tick()
-            direction = self.arithmetic.coarse(self.reduced_costs * pulls * self.loose)
-            if not self._slide(direction):
+            direction = coarse(self.reduced_costs * pulls * self.loose)
+            if not (np.count_nonzero(direction) and self._slide(direction)):
                 self._slide_along_edge(int((abs(direction) + self.loose).argmax()))
                 if self.ray is not None:
                     return
@@ -107,7 +107,7 @@ class Face(Block):
 
     def _slide(self, direction: Array) -> bool:
         """Go to the next row, if there is one, and hold it in place of the loose edge that moves it most."""
-        rates = self.arithmetic.combine(direction, self._rates)
+        rates = self.arithmetic.combine(direction, self.edges)[:-1]
         while (blocker := self._first_met(rates)) is not None:
             edge, speed = self._fastest_edge(blocker)
             if speed < self.tolerances.fair_pivot:

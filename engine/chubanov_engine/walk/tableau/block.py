@@ -41,7 +41,7 @@ class Block:
         leaving, entering = self.owners[changed], np.ones(len(self.variables), dtype=bool)
         entering[:moved] = entering[self.owners] = False
         successors = np.arange(moved)
-        successors[leaving] = np.flatnonzero(entering)
+        successors[leaving] = entering.nonzero()[0]
         edges = self.arithmetic.full((len(changed), len(self.tableau.basic)))
         edges[:, self._positions] = self.arithmetic.denoised(self.edges[changed][:, successors])
         self.tableau.exchange(Exchange(self._positions[leaving], self.variables[successors[leaving]], edges))

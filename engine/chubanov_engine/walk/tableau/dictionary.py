@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from chubanov_engine.numbers.arithmetic import FLOAT64
 from chubanov_engine.numbers.rationals import Array, Indices
 from chubanov_engine.numbers.rounded import RoundedProgram
 from chubanov_engine.numbers.run import Run
@@ -33,7 +34,8 @@ class Dictionary(Tableau):
         reduced, lengths = arithmetic.full(len(cost)), arithmetic.full(len(cost), 1)
         reduced[nonbasic] = cost[nonbasic] + arithmetic.combine(cost[self.basic], self.table.T)
         stale = self._stale & ~self.program.fixed[nonbasic]
-        self._lengths[stale], self._stale[stale] = 1 + arithmetic.squares(self.table[stale]), False
+        where = slice(None) if arithmetic is FLOAT64 else stale  # doubles cost less to square than to pick
+        self._lengths[where], self._stale[where] = 1 + arithmetic.squares(self.table[where]), False
         lengths[nonbasic] = self._lengths
         return reduced, lengths
 
