@@ -18,7 +18,9 @@ from chubanov_engine.numbers.superlu import Singular
 from chubanov_engine.subsolver.asking import backed_by_chubanov
 from chubanov_engine.walk.crash import crash_basis
 from chubanov_engine.walk.crossover import cross_over
+from chubanov_engine.walk.elimination import Eliminated
 from chubanov_engine.walk.ending import AtOptimum, Ending, OnRay, Stalled, StillViolated
+from chubanov_engine.walk.tableau.choice import fits_dictionary
 from chubanov_engine.walk.walk import Walk
 from chubanov_engine.walk.working_set import suits_parts, walk_in_parts
 
@@ -52,23 +54,31 @@ class _Forms:
         with run.stage("fold"):
             if self._arithmetic.bits and not self._afresh:  # numbers that are out of sight would drown the gap row
                 program = program.within(2 ** (self._arithmetic.bits // 3))
-            fold = Fold(program)
+            reduced = Eliminated(program, self._first_basis(program), run) if fits_dictionary(program) else None
+            fold = Fold(program := reduced.program if reduced else program)
             normalized = normalize(fold)
         run.note("normalize", "{} unit rows in {} dimensions".format(*normalized.shape))
-        error = normalized.column_count - 1
-        walk = self._walked(normalized, lowest_above_origin(normalized), lambda z: fold.pair(z)[0], goal=error)
+
+        def in_view(z: Array) -> Array:
+            values = fold.pair(z)[0]
+            return reduced.original_values(values) if reduced else values
+
+        walk = self._walked(normalized, lowest_above_origin(normalized), in_view, goal=normalized.column_count - 1)
         if not walk.has_reached_goal:
             return Stalled(self._solution.basis)
         with run.stage("crossover"):
-            return AtOptimum(cross_over(program, *fold.pair(walk.position.values), run))
+            basis = cross_over(program, *fold.pair(walk.position.values), run)
+        return AtOptimum(reduced.original_basis(basis) if reduced else basis)
 
     def primal(self) -> Ending:
         program, basis = self._program, self._solution.basis
         if suits_parts(program):
             return walk_in_parts(program, basis, self._walked_part)
-        if self._afresh and self._solution.is_slack_basis:
-            basis = crash_basis(program, basis)
-        return self._walked(program, basis, lambda values: values).ending
+        return self._walked(program, self._first_basis(program), lambda values: values).ending
+
+    def _first_basis(self, program: RoundedProgram) -> Basis:
+        basis = self._solution.basis
+        return crash_basis(program, basis) if self._afresh and self._solution.is_slack_basis else basis
 
     def _walked_part(self, part: RoundedProgram, basis: Basis, members: Indices) -> Walk:
         def in_view(values: Array) -> Array:

@@ -22,7 +22,6 @@ from chubanov_engine.numbers.rationals import Array, Indices, Mask
 from chubanov_engine.subsolver.cone import Blocked, Cone, Direction, Subsolver
 from chubanov_engine.walk.face import Face
 
-
 _LESS_STEEP = 100  # in its square, beside the face's steepest: a barred edge is then not worth an exchange
 
 

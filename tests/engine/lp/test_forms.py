@@ -8,7 +8,7 @@ import pytest
 
 import chubanov
 from chubanov import Constraint, Problem, Variable
-from chubanov_engine.lp import ladder
+from chubanov_engine.lp import forms, ladder
 from chubanov_engine.numbers.arithmetic import EXACT, FLOAT64, Mpfr
 from chubanov_engine.walk.tableau import choice
 from random_programs import STATUSES, perturbed_problem, random_problem, transport_problem
@@ -68,7 +68,8 @@ def test_ill_conditioned_programs_of_every_status(ill_conditioned, solve_all):
 @pytest.mark.parametrize("form", ["fold", "primal"])
 @pytest.mark.parametrize("name", ARITHMETICS)
 def test_factors_serve_in_place_of_a_dictionary(name, form, monkeypatch):
-    monkeypatch.setattr(choice, "_fits_dictionary", lambda program: False)
+    monkeypatch.setattr(choice, "fits_dictionary", lambda program: False)
+    monkeypatch.setattr(forms, "fits_dictionary", lambda program: False)
     monkeypatch.setattr(ladder, "_arithmetics", lambda program: iter([ARITHMETICS[name]] * 3))
     for status, seed in itertools.product(STATUSES, range(8)):
         problem, optimum = random_problem(seed, status, size=7)

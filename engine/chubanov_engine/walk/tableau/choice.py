@@ -23,7 +23,7 @@ _RELUCTANCE = 1000  # how much better a pivot must be to displace a variable tha
 def tableau_of(program: RoundedProgram, wanted: Mask, allowed: Mask, run: Run) -> Tableau:
     """A basis with as many of the `wanted` variables as are independent, completed from the `allowed` if it can be."""
     tableau: Tableau
-    if _fits_dictionary(program):
+    if fits_dictionary(program):
         tableau = Dictionary(program, run)
     else:
         if wanted.sum() == program.row_count:
@@ -43,7 +43,7 @@ def tableau_of(program: RoundedProgram, wanted: Mask, allowed: Mask, run: Run) -
     return tableau
 
 
-def _fits_dictionary(program: RoundedProgram) -> bool:
+def fits_dictionary(program: RoundedProgram) -> bool:
     """Small, or with a matrix that is nearly as dense already."""
     most = _MOST_DENSE_DOUBLES if program.arithmetic is FLOAT64 else _MOST_DENSE_LONG
     return program.row_count * program.column_count <= max(most, 4 * len(program.entries))
