@@ -1,6 +1,7 @@
 """One start on a folder of MPS files: what ran, how long it took, and whether the answer is right.
 
-    python benchmarks/starts.py FOLDER --start none --largest 1000 --limit 60 --klee-minty 20 60 100
+    python benchmarks/starts.py FOLDER --start none --klee-minty 20 60 100
+    python benchmarks/starts.py FOLDER --start none --form fold --largest 3000
     python benchmarks/starts.py FOLDER --start barrier
     python benchmarks/starts.py FOLDER --binary --only modszk1 ganges
 
@@ -18,7 +19,7 @@ import numpy as np
 import chubanov
 from harness import Answers, Measurement, geometric_mean, measure, print_header, print_row, problem_files
 
-COUNTS = ("jumps", "slides", "rescalings", "precision_bits", "barrier_steps", "rounds", "sharpenings")
+COUNTS = ("walks", "fold_walks", "jumps", "slides", "rescalings", "precision_bits", "barrier_steps", "rounds", "sharpenings")
 
 
 def show(name: str, verdict: str, ours: Measurement) -> None:
@@ -42,6 +43,8 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--start", default="auto")
+    parser.add_argument("--form", default="auto")
+    parser.add_argument("--jump", default="short")
     parser.add_argument("--only", nargs="+", metavar="NAME")
     parser.add_argument("--largest", type=int, default=sys.maxsize, help="the most rows plus columns")
     parser.add_argument("--limit", type=float, default=120.0, help="seconds for each solve")
@@ -49,7 +52,8 @@ def main() -> int:
     parser.add_argument("--klee-minty", type=int, nargs="+", default=[], metavar="DIMENSION")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", chubanov.ChubanovWarning)
-    options = {"start": arguments.start, "time_limit": arguments.limit, "alone": arguments.start in ("none", "barrier")}
+    options = {"form": arguments.form, "jump": arguments.jump}
+    options |= {"start": arguments.start, "time_limit": arguments.limit, "alone": arguments.start in ("none", "barrier")}
     answers, files = Answers(arguments.folder), problem_files(arguments.folder, arguments.only)
     sizes = {name: sum(chubanov.read(path)._data.matrix.shape) for name, path in files.items()}
 

@@ -1,0 +1,84 @@
+"""chubanov beside QSopt_ex on small programs that floating point gets wrong.
+
+    python benchmarks/hard.py TABLE
+
+TABLE is tab-separated, with the columns `family`, `size`, `seed` and `status`; the families are in hard_families.py.
+Both solvers read the same MPS file, whose numbers are fractions, and are timed as in compare.py.
+"""
+
+import argparse
+import csv
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from gmpy2 import mpq
+
+import chubanov
+import hard_families
+from compare import run_qsopt
+from harness import geometric_mean, measure, print_header, print_row
+
+
+def mps_lines(problem: chubanov.Problem) -> Iterator[str]:
+    """The problem as it is, but minimised and without its constant. `Problem.write` would scale rows to decimals."""
+    sign, rows = -1 if problem.sense == "max" else 1, problem.constraints
+    entries = {name: [("cost", sign * problem.objective.get(name, 0))] for name in problem.variables}
+    yield from ("NAME hard", "ROWS", " N cost")
+    for row, (terms, lower, upper) in rows.items():
+        yield f" {'E' if lower == upper else 'L' if lower is None else 'G'} {row}"
+        for name, value in terms.items():
+            entries[name].append((row, value))
+    yield "COLUMNS"
+    yield from (f" {name} {row} {mpq(value)}" for name, column in entries.items() for row, value in column)
+    yield "RHS"
+    yield from (f" RHS {row} {mpq(upper if lower is None else lower)}" for row, (_, lower, upper) in rows.items())
+    yield "RANGES"
+    for row, (_, lower, upper) in rows.items():
+        if None not in (lower, upper) and lower != upper:
+            yield f" RANGE {row} {mpq(upper - lower)}"
+    yield "BOUNDS"
+    for name, (lower, upper, _) in problem.variables.items():
+        if lower != 0:
+            yield f" MI BOUND {name}" if lower is None else f" LO BOUND {name} {mpq(lower)}"
+        if upper is not None:
+            yield f" UP BOUND {name} {mpq(upper)}"
+    yield "ENDATA"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("table", type=Path)
+    parser.add_argument("--limit", type=float, default=120.0, help="seconds for each of our solves")
+    parser.add_argument("--cap", type=float, default=30.0, help="seconds at which QSopt_ex is stopped")
+    arguments = parser.parse_args()
+    if not shutil.which("esolver"):
+        parser.error("esolver is not on the PATH; install Debian's qsopt-ex")
+    print_header("family", "size", "seed", "rows", "columns", "answer", "bits", "chubanov s", "QSopt_ex s")
+    times, verdicts = [], []
+    for case in csv.DictReader(arguments.table.read_text().splitlines(), delimiter="\t"):
+        problem = getattr(hard_families, case["family"])(int(case["size"]), int(case["seed"]))
+        with tempfile.TemporaryDirectory() as scratch:
+            path = Path(scratch, "hard.mps")
+            path.write_text("\n".join(mps_lines(problem)) + "\n")
+            ours = measure(path, time_limit=arguments.limit)
+            qsopt, status, optimum = run_qsopt(path, arguments.cap)
+        agrees = ours.status == case["status"] and optimum in (None, ours.objective)
+        verdicts.append(ours.status if agrees or ours.status == "time_limit" else "WRONG")
+        times.append((ours.seconds, qsopt))
+        rival = status if qsopt is None or status == "stopped" else f"{qsopt:.2f}"
+        size = case["family"], case["size"], case["seed"], ours.rows, ours.columns
+        print_row(*size, verdicts[-1], ours.stats.precision_bits, f"{ours.seconds:.2f}", rival)
+    ratios = [ours / theirs for ours, theirs in times if theirs is not None]
+    quick = sum(seconds <= arguments.cap for seconds, _ in times)
+    print(f"\nOf {len(times)} problems, {quick} end within {arguments.cap:g} s, and {verdicts.count('WRONG')} wrongly.")
+    print(f"The longest takes {max(seconds for seconds, _ in times):.1f} s.")
+    print(f"On the {len(ratios)} that QSopt_ex reads, our time over its time is {geometric_mean(ratios):.2f}")
+    print(f"  in geometric mean, and below 1 on {sum(ratio < 1 for ratio in ratios)}.")
+    return "WRONG" in verdicts
+
+
+if __name__ == "__main__":
+    sys.exit(main())
