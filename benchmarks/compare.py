@@ -111,7 +111,9 @@ def summarise(rows: list[Row]) -> None:
     print(f"  {ours / theirs:.3f} in total ({ours:.1f} s against {theirs:.1f} s)")
     print(f"Over HiGHS's, it is {geometric_mean(row.ours.seconds / row.highs for row in rows):.2f} in geometric mean.")
     if small := [row.ours.seconds / row.qsopt for row in rows if row.qsopt and row.ours.rows + row.ours.columns <= 200]:
-        print(f"On the {len(small)} of up to 200 rows plus columns, ours over QSopt_ex's is {geometric_mean(small):.2f}.")
+        print(
+            f"On the {len(small)} of up to 200 rows plus columns, ours over QSopt_ex's is {geometric_mean(small):.2f}."
+        )
     print(f"The walk ran on {sum(row.ours.stats.walks > 0 for row in rows)} of the {len(rows)} problems.")
     print(f"Our longest solve took {longest:.1f} s, and our largest {largest:.0f} MB.")
     print(f"Not in those times: `import chubanov` takes {import_seconds('chubanov'):.3f} s,")

@@ -19,7 +19,17 @@ import numpy as np
 import chubanov
 from harness import Answers, Measurement, geometric_mean, measure, print_header, print_row, problem_files
 
-COUNTS = ("walks", "fold_walks", "jumps", "slides", "rescalings", "precision_bits", "barrier_steps", "rounds", "sharpenings")
+COUNTS = (
+    "walks",
+    "fold_walks",
+    "jumps",
+    "slides",
+    "rescalings",
+    "precision_bits",
+    "barrier_steps",
+    "rounds",
+    "sharpenings",
+)
 
 
 def show(name: str, verdict: str, ours: Measurement) -> None:
@@ -53,7 +63,11 @@ def main() -> int:
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", chubanov.ChubanovWarning)
     options = {"form": arguments.form, "jump": arguments.jump}
-    options |= {"start": arguments.start, "time_limit": arguments.limit, "alone": arguments.start in ("none", "barrier")}
+    options |= {
+        "start": arguments.start,
+        "time_limit": arguments.limit,
+        "alone": arguments.start in ("none", "barrier"),
+    }
     answers, files = Answers(arguments.folder), problem_files(arguments.folder, arguments.only)
     sizes = {name: sum(chubanov.read(path)._data.matrix.shape) for name, path in files.items()}
 

@@ -85,7 +85,7 @@ def main() -> None:
 
     ours, smaller = found["chubanov", large], found["chubanov", small]
     print(
-        f"\ntime over highs's:                 {ours.seconds / found['highs', large].seconds:6.2f}  (target: at most 2)"
+        f"\ntime over highs's:                 {ours.seconds / found['highs', large].seconds:6.2f}  (target: at most 1)"
     )
     print(f"time over the small model's:       {ours.seconds / smaller.seconds:6.2f}  (target: at most 15)")
     print(f"memory over the small model's:     {ours.megabytes / smaller.megabytes:6.2f}  (target: at most 15)")

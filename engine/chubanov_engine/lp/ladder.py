@@ -2,7 +2,7 @@
 
 A round is progress if its worst violation is much the least so far, or else if it has half as many violations as
 any since that record was set. Neither can happen for ever, as there are finitely many bases. After a round without
-progress the next rung is taken, from the best basis so far. The last rung is exact and needs one round, so every solve
+progress the next rung is taken, from the basis with the fewest violations. The last rung is exact and needs one round, so every solve
 ends.
 """
 
@@ -19,7 +19,7 @@ from chubanov_engine.walk.working_set import is_lopsided
 _MOST_FOLDED = 200  # rows plus columns up to which `auto` tries the fold first; beyond, it is several times slower
 _FOLD_TRY = 120  # faces; a fold that needs more is ill-conditioned, or much slower than the program itself
 _REPAIR_TRY = 60  # faces, after which iterative refinement gets its turn
-_SIZE_PER_CHANCE = 1000  # rows plus columns: the larger a program, the dearer it is to leave float64
+_SIZE_PER_CHANCE = 2500  # rows plus columns: the larger a program, the dearer it is to leave float64
 _LEAST_GAIN = 8  # halvings of the worst violation
 _LEAST_BITS = 512  # Python's overhead makes fewer hardly quicker
 _LEAST_TOP_BITS = 4096
@@ -28,7 +28,8 @@ _LEAST_TOP_BITS = 4096
 class Rung(NamedTuple):
     arithmetic: Arithmetic
     folded: bool = False
-    most_faces: int | None = None  # for a single, short try at what may not suit the program
+    most_faces: int | None = None
+    is_trial: bool = False  # it gets one walk, whatever comes of it
 
 
 class Ladder:
@@ -37,27 +38,29 @@ class Ladder:
     def __init__(self, first: BasicSolution, settings: Settings, afresh: bool, can_refine: bool) -> None:
         self._rungs = _rungs(first.program, settings, afresh, can_refine)
         self.rung = next(self._rungs)
-        self._best, self._least, self._fewest = first, None if afresh else worst_violation(first), first.faults
+        self.best, self._least, self._fewest = first, None if afresh else worst_violation(first), first.faults
 
     def is_progress(self, solution: BasicSolution) -> bool:
         """Judge a round by the basic solution that it reached."""
         worst = worst_violation(solution)
+        if self._least is None or solution.faults <= self.best.faults:
+            self.best = solution
         if self._least is None or worst <= self._least - _LEAST_GAIN:
-            self._best, self._least, self._fewest = solution, worst, solution.faults
+            self._least, self._fewest = worst, solution.faults
             return True
         if 2 * solution.faults <= self._fewest:
-            self._best, self._fewest = solution, solution.faults
+            self._fewest = solution.faults
             return True
         return False
 
     def after_success(self) -> None:
-        if self.rung.most_faces is not None:
+        if self.rung.is_trial:
             self.rung = next(self._rungs)
 
     def after_failure(self, reached: BasicSolution | None = None) -> BasicSolution:
         """Move up, and say where the next walk starts: from the best basis, unless it is only a second chance."""
         failed, self.rung = self.rung, next(self._rungs)
-        return reached if reached is not None and self.rung == failed else self._best
+        return reached if reached is not None and self.rung == failed else self.best
 
 
 def _rungs(program: LinearProgram, settings: Settings, afresh: bool, can_refine: bool) -> Iterator[Rung]:
@@ -66,11 +69,19 @@ def _rungs(program: LinearProgram, settings: Settings, afresh: bool, can_refine:
         if settings.form == "fold":
             yield Rung(arithmetic, folded=True)
         elif settings.form == "auto" and is_first and afresh and _suits_fold(program):
-            yield Rung(arithmetic, folded=True, most_faces=_FOLD_TRY)
-        if arithmetic is FLOAT64 and can_refine and not afresh:
-            yield Rung(arithmetic, most_faces=_REPAIR_TRY)
-        second_chances = min(program.size // _SIZE_PER_CHANCE, 3) if arithmetic is FLOAT64 else 0
-        yield from [Rung(arithmetic)] * (1 + second_chances)
+            yield Rung(arithmetic, folded=True, most_faces=_FOLD_TRY, is_trial=True)
+        if arithmetic is FLOAT64:
+            yield from _in_doubles(program.size, is_repair=can_refine and not afresh)
+        else:
+            yield Rung(arithmetic)
+
+
+def _in_doubles(size: int, is_repair: bool) -> Iterator[Rung]:
+    """A repair that takes as long as a solve from nothing has lost its way."""
+    if is_repair:
+        yield Rung(FLOAT64, most_faces=_REPAIR_TRY, is_trial=True)
+    chances = 1 + min(size // _SIZE_PER_CHANCE, 3)
+    yield from [Rung(FLOAT64, most_faces=_REPAIR_TRY + size // 5 if is_repair else None)] * chances
 
 
 def _suits_fold(program: LinearProgram) -> bool:

@@ -19,6 +19,7 @@ from chubanov_engine.walk.ending import AtOptimum, Ending, Stalled
 _MANY_FAULTS = 100  # from here on, iterative refinement by a start is cheaper than the walk
 _LONG_SOLUTION = 10**8  # bits; and here, where a walk that stalls would waste an exact solve of seconds
 _MOST_REFINEMENTS = 20
+_MOST_SETBACKS = 2  # in a row: curing the dual infeasibilities often uncovers larger primal ones, and the other way
 
 
 class Came(Enum):
@@ -75,18 +76,21 @@ class Search:
 
     def _refine(self, reached: Unproved, ladder: Ladder) -> Outcome | Unproved:
         """Iterative refinement, while it is called for and helps. If it does not, it is tried again after a walk."""
-        while self._calls_for_refinement(reached):
-            self._refined.add(reached.solution.basis.tobytes())
-            guess = self._starter.refine(reached.solution)
+        latest, setbacks = reached, 0
+        while setbacks <= _MOST_SETBACKS and self._calls_for_refinement(latest):
+            self._refined.add(latest.solution.basis.tobytes())
+            guess = self._starter.refine(latest.solution)
             if guess.basis is None:
                 break
             refined = self._judge(AtOptimum(guess.basis))
             if not isinstance(refined, Unproved):
                 return refined
-            if not ladder.is_progress(refined.solution):
-                break
-            reached = Unproved(refined.solution, reached.came)
-        return reached
+            latest = Unproved(refined.solution, reached.came)
+            if ladder.is_progress(refined.solution):
+                reached, setbacks = latest, 0
+            else:
+                setbacks += 1
+        return Unproved(ladder.best, reached.came) if setbacks else reached
 
     def _calls_for_refinement(self, reached: Unproved) -> bool:
         solution, came = reached

@@ -22,7 +22,6 @@ from chubanov_engine.subsolver.cone import Answer, Blocked, Cone, Direction
 from chubanov_engine.subsolver.subspace import Subspace
 
 _HEAD_START = 3  # rescalings for the first search alone: at all but the last vertex of a walk, it is the one to succeed
-_HURRIED = 12  # rescalings, and steps between two, that floating point spends on a question that can be dropped
 _TRUSTED = 0.7  # of the bits; stretched further, rounding errors would pass for room
 _MOST_HALVINGS = 16  # at a time; where no positive vector exists, the cuts deepen geometrically and `mpq` would choke
 _FIRST_DEPTH = 12  # halvings after which a coordinate is first presumed zero
@@ -30,7 +29,7 @@ _FIRST_DEPTH = 12  # halvings after which a coordinate is first presumed zero
 
 def chubanov(cone: Cone, run: Run) -> Answer:
     """A v > 0 asks whether the range of A holds a positive vector."""
-    found = positive_vector(cone.range(), run, _HURRIED if cone.is_dispensable and cone.arithmetic.bits else math.inf)
+    found = positive_vector(cone.range(), run, cone.patience if cone.arithmetic.bits else math.inf)
     return Direction(cone.preimage(found.vector)) if isinstance(found, Positive) else found
 
 

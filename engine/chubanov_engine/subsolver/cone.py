@@ -1,5 +1,6 @@
 """The question that a subsolver answers, and its two answers (Gordan's alternative)."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -39,17 +40,17 @@ class Cone:
     span: Span
     independent: list[int]
     arithmetic: Arithmetic
-    is_dispensable: bool = False  # whoever asks can do without an answer that floating point finds hard to give
+    patience: float = math.inf  # in floating point: the rescalings, and the steps between two, that an answer is worth
 
     @staticmethod
     def of(rows: Array, arithmetic: Arithmetic, run: Run) -> "Cone":
         return Cone(rows, *Span.of(rows, arithmetic, run), arithmetic)
 
     @staticmethod
-    def in_orthant(rows: Array, arithmetic: Arithmetic) -> "Cone":
+    def in_orthant(rows: Array, arithmetic: Arithmetic, patience: int) -> "Cone":
         """Is there a v > 0 with `rows` v > 0?"""
         span = Span.of_everything(rows.shape[1], arithmetic)
-        return Cone(np.vstack([span.axes, rows]), span, list(range(span.rank)), arithmetic, is_dispensable=True)
+        return Cone(np.vstack([span.axes, rows]), span, list(range(span.rank)), arithmetic, patience)
 
     def range(self) -> Subspace:
         """All the A v, described by a basis of its own or of its complement, whichever is smaller."""

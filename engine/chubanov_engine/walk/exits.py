@@ -22,6 +22,7 @@ from chubanov_engine.numbers.rationals import Array, Indices, Mask
 from chubanov_engine.subsolver.cone import Blocked, Cone, Direction, Subsolver
 from chubanov_engine.walk.face import Face
 
+_PATIENCE, _PATIENCE_WITH_ALL = 12, 200  # with the subsolver in floating point; a short question is cheap to shorten
 _LESS_STEEP = 100  # in its square, beside the face's steepest: a barred edge is then not worth an exchange
 
 
@@ -124,7 +125,8 @@ class Exits:
         edge_units = arithmetic.inverse_roots(self._lengths[edges])
         rows = np.vstack([rates.T, gains]) * edge_units
         row_units = arithmetic.inverse_roots(arithmetic.squares(rows))
-        return Cone.in_orthant(rows * row_units[:, None], arithmetic), (edge_units, row_units)
+        patience = _PATIENCE_WITH_ALL if face.is_whole else _PATIENCE
+        return Cone.in_orthant(rows * row_units[:, None], arithmetic, patience), (edge_units, row_units)
 
     def _close_by_subsolver(self, edges: Indices, rows: Indices, found: Array, units: tuple[Array, Array]) -> bool:
         """Whether the subsolver's multipliers closed any edge."""

@@ -73,11 +73,14 @@ class Face(Block):
         return self.moves - self._down <= near, self._up - self.moves <= near
 
     def jump(self, direction: Array, percent: int) -> None:
-        """Go this far towards the next row, along a direction that leaves the tight rows of all the edges in it."""
+        """Go this far towards the next row, along a direction that leaves the tight rows of all the edges in it.
+
+        If no row is in the way any length will do, but not none: the slides would lead back to the same vertex.
+        """
         self.loose = direction.astype(bool)
         rates = self.arithmetic.combine(direction, self.edges)[:-1]
-        if (blocker := self._first_met(rates)) is not None:
-            self.moves += rates * (self._distance(blocker, rates) * percent / 100)
+        blocker = self._first_met(rates)
+        self.moves += rates if blocker is None else rates * (self._distance(blocker, rates) * percent / 100)
         self.run.stats.jumps += 1
         if self.watcher:
             self.watcher("jump")

@@ -104,10 +104,10 @@ def test_the_subsolver_alone_settles_a_degenerate_vertex_in_one_whole_face():
 
 
 def test_short_questions_end_too_with_one_row_released_at_a_time(monkeypatch):
-    monkeypatch.setattr(pricing, "_RELEASED", 1)
+    monkeypatch.setattr(pricing, "_RELEASED_LONG", 1)
     endings = set()
     for seed in range(150):
-        short, full = (Walk(*cone_program(seed), Run(), full=full) for full in (False, True))
+        short, full = (Walk(*cone_program(seed), Run(60), full=full) for full in (False, True))
         for walk in (short, full):
             WALKS["slide-and-jump"](walk, chubanov)
         assert type(short.ending) is type(full.ending), seed

@@ -100,7 +100,8 @@ def _grouping_order(words: list[Array]) -> Indices:
     """An order that brings equal fields together. Sorting hashes with the positions in their low bits is quickest."""
     keys = reduce(lambda key, word: (key ^ key >> np.uint64(29)) * _MIXER + word, words) * _MIXER
     low_bits = np.uint64(2 ** len(keys).bit_length() - 1)
-    return (np.sort(keys & ~low_bits | np.arange(len(keys), dtype=np.uint64)) & low_bits).astype(np.intp)
+    order: Indices = (np.sort(keys & ~low_bits | np.arange(len(keys), dtype=np.uint64)) & low_bits).astype(np.intp)
+    return order
 
 
 class _Fields:
