@@ -32,7 +32,8 @@ def test_random_problems_of_every_status(method, subsolver, arithmetic):
     jumps = calls = hand_overs = 0
     for seed, status in itertools.product(range(12), STATUSES):
         problem, optimum = random_problem(seed, status)
-        solution = chubanov.solve(problem, start="none", method=method, subsolver=subsolver, arithmetic=arithmetic)
+        options = {"method": method, "subsolver": subsolver, "form": ("fold", "primal")[seed % 2]}
+        solution = chubanov.solve(problem, start="none", arithmetic=arithmetic, **options)
         assert (solution.status, solution.objective) == (status, optimum), seed
         assert solution.stats.hand_overs <= (0 if subsolver == "chubanov" else solution.stats.subsolver_calls)
         jumps += solution.stats.jumps

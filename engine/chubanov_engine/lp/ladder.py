@@ -2,8 +2,8 @@
 
 A round is progress if its worst violation is much the least so far, or else if it has half as many violations as
 any since that record was set. Neither can happen for ever, as there are finitely many bases. After a round without
-progress the next rung is taken, from the basis with the fewest violations. The last rung is exact and needs one round, so every solve
-ends.
+progress the next rung is taken, from the basis with the fewest violations. The last rung is exact and needs one round,
+so every solve ends.
 """
 
 from collections.abc import Iterator

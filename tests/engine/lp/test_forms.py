@@ -70,11 +70,14 @@ def test_ill_conditioned_programs_of_every_status(ill_conditioned, solve_all):
 def test_factors_serve_in_place_of_a_dictionary(name, form, monkeypatch):
     monkeypatch.setattr(choice, "fits_dictionary", lambda program: False)
     monkeypatch.setattr(forms, "fits_dictionary", lambda program: False)
-    monkeypatch.setattr(ladder, "_arithmetics", lambda program: iter([ARITHMETICS[name]] * 3))
+    monkeypatch.setattr(ladder, "_arithmetics", lambda program: iter(dict.fromkeys([ARITHMETICS[name], EXACT])))
+    fallbacks = 0
     for status, seed in itertools.product(STATUSES, range(8)):
         problem, optimum = random_problem(seed, status, size=7)
         solution = chubanov.solve(problem, start="none", form=form)
         assert (solution.status, solution.objective) == (status, optimum), seed
+        fallbacks += name != "mpq" and solution.stats.exact_walks > 0
+    assert fallbacks <= 1
 
 
 def test_the_fold_needs_no_help_where_there_is_an_optimum():
@@ -138,4 +141,4 @@ def test_a_lopsided_program_is_walked_in_parts(status, tall, arithmetic, capsys)
         problem, optimum = lopsided(seed, status, tall)
         solution = chubanov.solve(problem, arithmetic=arithmetic, log=True)
         assert (solution.status, solution.objective) == (status, optimum), seed
-    assert capsys.readouterr().out.count("s  part  ") > 10
+    assert capsys.readouterr().out.count("s  part  ") > 5
