@@ -31,7 +31,7 @@ def test_the_small_cases(method, subsolver):
 def test_random_problems_of_every_status(method, subsolver, arithmetic):
     jumps = calls = hand_overs = 0
     for seed, status in itertools.product(range(12), STATUSES):
-        problem, optimum = random_problem(seed, status)
+        problem, optimum = random_problem(seed, status, size=12 if method == "edges" else 5)  # it seldom asks
         options = {"method": method, "subsolver": subsolver, "form": ("fold", "primal")[seed % 2]}
         solution = chubanov.solve(problem, start="none", arithmetic=arithmetic, **options)
         assert (solution.status, solution.objective) == (status, optimum), seed

@@ -71,6 +71,11 @@ class BasicSolution:
     def reduced_costs(self) -> Vector:
         return self.solve_transposed(np.concatenate([self.program.cost, zeros(self.program.row_count)]))
 
+    def forget_vectors(self) -> None:
+        """Free the values and reduced costs. They are solved for again if they are asked for."""
+        for name in ("values", "reduced_costs"):
+            vars(self).pop(name, None)
+
     @cached_property
     def objective(self) -> Rational:
         cost, values = self.program.cost, self.values.entries[: self.program.column_count]

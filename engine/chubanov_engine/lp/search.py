@@ -82,6 +82,7 @@ class Search:
             guess = self._starter.refine(latest.solution)
             if guess.basis is None:
                 break
+            _make_room(latest.solution)
             refined = self._judge(AtOptimum(guess.basis))
             if not isinstance(refined, Unproved):
                 return refined
@@ -104,6 +105,7 @@ class Search:
         ending = walk_from(start.solution, ladder.rung, self._settings, self._run, afresh=afresh)
         if isinstance(ending, Stalled) and (ending.basis == start.solution.basis).all():
             return Unproved(ladder.after_failure(), Came.UNGUESSED if afresh else Came.STUCK)
+        _make_room(start.solution)
         reached = self._judge(ending)
         if not isinstance(reached, Unproved) or ladder.is_progress(reached.solution):
             ladder.after_success()
@@ -131,5 +133,14 @@ class Search:
 
 def _is_costly(solution: BasicSolution) -> bool:
     """Whether its repair is too much to leave to the walk."""
-    bits = solution.program.size * int(solution.reduced_costs.denominator).bit_length()
-    return solution.faults >= _MANY_FAULTS or bits >= _LONG_SOLUTION
+    return solution.faults >= _MANY_FAULTS or _is_long(solution)
+
+
+def _is_long(solution: BasicSolution) -> bool:
+    return solution.program.size * int(solution.reduced_costs.denominator).bit_length() >= _LONG_SOLUTION
+
+
+def _make_room(solution: BasicSolution) -> None:
+    """For the next basic solution: a long one can take most of a gigabyte, and is seldom returned to."""
+    if _is_long(solution):
+        solution.forget_vectors()

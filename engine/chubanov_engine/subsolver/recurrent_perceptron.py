@@ -8,7 +8,8 @@ Both kinds of v are positive combinations too. Each move records a new J or enla
 Differences from the paper, whose listing is a sketch:
 
 - Each call keeps its own history, so the offsets y, delta and epsilon that place a call's points among its caller's are
-  not needed. The calls share their answers instead, so no set of rows is solved twice.
+  not needed. The calls share their answers instead, so no set of rows is solved twice. The paper's bound, linear in the
+  number of feasible sets, is not claimed.
 - A bisector stops at the first row that joins J, since the best point of its line may have a smaller J.
 - It goes on until A x > 0, not just A x >= 0.
 - No solution need exist. If x reaches 0, its weights block the cone.

@@ -7,6 +7,7 @@ Differences from the paper:
 
 - Progress is measured by g . x, for g the sum of the rows, and not by |x|. The length can have a local maximum at a
   vertex although there is a ray, and the paper's line 6 then finds no edge. g . x grows along every ray with A v != 0.
+  For example, with the rows (1, 0), (0, 1) and (-4/5, 3/5), both edges of the vertex (-1, -1) shorten x at first.
 - So the recursion injects g . y = 0 instead of x . y = 0, and the start is the origin.
 - Each step is the longest that keeps A x >= -1.
 - No solution need exist. At a vertex with no exit, -g is a nonnegative combination of the rows, which blocks the cone.

@@ -1,7 +1,6 @@
 """A first basis that is better than the slack basis: columns in place of equality rows, kept triangular.
 
-I. Maros and G. Mitra, Strategies for creating advanced bases for large-scale linear programming problems, INFORMS
-Journal on Computing 10 (1998).
+The order is Maros and Mitra's: the sparsest row first.
 """
 
 import heapq

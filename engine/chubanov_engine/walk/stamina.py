@@ -5,7 +5,7 @@ from chubanov_engine.walk.face import Face
 
 
 class Stamina:
-    """The limits are several times what any Netlib problem needs."""
+    """The limits grow with the program, as a walk in a higher precision is then a dearer way out."""
 
     def __init__(self, program: RoundedProgram, most_faces: int | None) -> None:
         self._size, self._is_exact = program.size, not program.arithmetic.bits

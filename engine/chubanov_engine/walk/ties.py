@@ -3,8 +3,6 @@
 Any of them gives a basis of the same vertex, but a careless choice wanders among those bases for thousands of faces. So
 each tight row has an imaginary depth, which every such exchange uses up as a real move would (Wolfe's rule). The depths
 only choose among bases: no bound and no point is ever changed by them.
-
-P. Wolfe, A technique for resolving degeneracy in linear programming, J. SIAM 11 (1963).
 """
 
 import random
