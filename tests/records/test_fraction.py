@@ -84,7 +84,7 @@ def test_a_double_is_formatted_as_python_formats_it(value, spec):
     assert format(Exact(value), spec) == format(value or 0.0, spec)
 
 
-@pytest.mark.skipif(sys.version_info < (3, 13), reason="an older Fraction takes few format specs, or none")
+@pytest.mark.skipif(sys.version_info < (3, 12), reason="an older Fraction takes no format specs")
 @settings(seeded, max_examples=800)
 @given(fractions, specs([*STYLES, "%", ".0%", ".2%", ""]))
 def test_formatting_agrees_with_fraction_where_that_has_it(number, spec):
