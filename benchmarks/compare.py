@@ -8,6 +8,7 @@ solution.
 """
 
 import argparse
+import math
 import re
 import shutil
 import subprocess
@@ -33,6 +34,7 @@ from harness import (
     problem_files,
     uncompressed_copy,
 )
+from profiles import draw_profile
 
 
 class Row(NamedTuple):
@@ -120,31 +122,11 @@ def summarise(rows: list[Row]) -> None:
     print(f"  and all that a solve may load {everything:.3f} s.")
 
 
-def draw_profile(rows: list[Row], limit: float, path: Path) -> None:
-    """Dolan and Moré's performance profile: the share of problems that each solves within a factor of the fastest."""
-    from matplotlib.figure import Figure
-
-    rows = [row for row in rows if row.qsopt is not None]
-    times = {
-        "chubanov (exact)": [row.ours.seconds for row in rows],
-        "QSopt_ex (exact)": [row.qsopt for row in rows],
-        "HiGHS (floating point)": [row.highs for row in rows],
-    }
-    fastest = [min(each) for each in zip(*times.values(), strict=True)]
-    widest = 1.2 * max(each / best for column in times.values() for each, best in zip(column, fastest, strict=True))
-    figure = Figure(figsize=(6.4, 3.8), layout="constrained")
-    axes = figure.subplots()
-    for (label, column), style in zip(times.items(), ("-", "-", ":"), strict=True):
-        factors = sorted(each / best for each, best in zip(column, fastest, strict=True) if each < limit)
-        shares = [100 * count / len(rows) for count in range(len(factors) + 1)]
-        axes.step([1, *factors, widest], [*shares, shares[-1]], style, where="post", label=label)
-    axes.set(xscale="log", xlim=(1, widest), ylim=(0, 102))
-    axes.set(xlabel="time, as a multiple of the fastest solver's", ylabel=f"% of {len(rows)} problems solved")
-    axes.grid(alpha=0.3)
-    axes.legend(loc="lower right")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(path, dpi=110)
-    print(f"The performance profile is in {path}.")
+def times_by_solver(rows: list[Row], limit: float) -> dict[str, list[float]]:
+    """On the problems that QSopt_ex reads."""
+    times = [(row.ours.seconds, row.qsopt, row.highs) for row in rows if row.qsopt is not None]
+    labels = ("chubanov (exact)", "QSopt_ex (exact)", "HiGHS (floating point)")
+    return {label: [each[k] if each[k] < limit else math.inf for each in times] for k, label in enumerate(labels)}
 
 
 def main() -> int:
@@ -162,7 +144,7 @@ def main() -> int:
         for name, path in problem_files(arguments.folder, arguments.only).items():
             rows.append(compare(name, uncompressed_copy(path, scratch), answers, arguments.limit))
     summarise(rows)
-    draw_profile(rows, arguments.limit, arguments.plot)
+    draw_profile(times_by_solver(rows, arguments.limit), arguments.plot)
     return any("WRONG" in row.verdict or "differs" in row.verdict for row in rows)
 
 

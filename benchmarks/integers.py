@@ -26,6 +26,7 @@ from typing import Any, NamedTuple
 
 import chubanov
 from harness import geometric_mean, print_header, print_row, problem_files, uncompressed_copy
+from profiles import draw_profile
 
 SHIFT = 0.1  # seconds added to each time in a ratio, so that the smallest problems do not decide it
 
@@ -152,34 +153,15 @@ def summarise(results: list[Result], limit: float) -> None:
     print(f"Our largest solve took {max(each.ours.megabytes for each in results):.0f} MB.")
 
 
-def draw_profile(results: list[Result], path: Path) -> None:
-    """Dolan and Moré's performance profile, on the problems that HiGHS was given, or else on all."""
-    from matplotlib.figure import Figure
-
+def times_by_solver(results: list[Result]) -> dict[str, list[float]]:
+    """On the problems that HiGHS was given, or else on all."""
     results = [each for each in results if each.highs is not None] or results
     times = {"chubanov (exact, checked)": [each.seconds for each in results]}
     if any(each.scip < math.inf for each in results):
         times["exact SCIP (measured elsewhere)"] = [each.scip for each in results]
     if results[0].highs is not None:
         times["HiGHS (floating point)"] = [each.highs for each in results]
-    fastest = [min(each) + SHIFT for each in zip(*times.values(), strict=True)]
-    factors = {
-        label: sorted((each + SHIFT) / best for each, best in zip(column, fastest, strict=True) if each < math.inf)
-        for label, column in times.items()
-    }
-    widest = 1.2 * max((each for column in factors.values() for each in column), default=1)
-    figure = Figure(figsize=(6.4, 3.8), layout="constrained")
-    axes = figure.subplots()
-    for label, column in factors.items():
-        shares = [100 * count / len(results) for count in range(len(column) + 1)]
-        axes.step([1, *column, widest], [*shares, shares[-1]], where="post", label=label)
-    axes.set(xscale="log", xlim=(1, widest), ylim=(0, 102), ylabel=f"% of {len(results)} problems solved")
-    axes.set(xlabel=f"time plus {SHIFT} s, as a multiple of the fastest solver's")
-    axes.grid(alpha=0.3)
-    axes.legend(loc="lower right")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(path, dpi=110)
-    print(f"The performance profile is in {path}.")
+    return times
 
 
 def main() -> int:
@@ -205,7 +187,7 @@ def main() -> int:
             if arguments.processes:
                 pooled.append(spread(results[-1], plain, known.get(name, {}), arguments))
     summarise(results, arguments.limit)
-    draw_profile(results, arguments.plot)
+    draw_profile(times_by_solver(results), arguments.plot, SHIFT)
     return any(each.verdict == "WRONG" for each in results + pooled)
 
 
