@@ -112,3 +112,28 @@ def test_an_engine_that_writes_to_the_program_cannot_sway_the_check(part, monkey
     )
     with pytest.raises(ProofError):
         chubanov.solve(problem)
+
+
+@pytest.mark.parametrize("denominator", [mpq(3**2000), mpq(3**2000, 7), mpq(3**2000, 7**200)], ids=range(3))
+def test_vectors_over_a_long_denominator_are_checked_as_closely(denominator):
+    problem = Problem(
+        objective={"x": Fraction(1, 3), "y": 0.7, "z": 5},
+        variables=["x", "y", "z"],
+        constraints={
+            "a": Constraint({"x": 0.1, "y": Fraction(2, 9), "z": 1}, lower=1),
+            "b": Constraint({"x": 0.25, "y": -1}, upper=0.5),
+        },
+    )
+    answer = chubanov.solve(problem)
+
+    def lengthened(vector, nudge=0):
+        entries = vector.vector.reduced() * denominator
+        entries[0] += nudge
+        return NamedVector(vector.names, Vector(entries, denominator))
+
+    long = replace(answer, values=lengthened(answer.values), duals=lengthened(answer.duals))
+    check(problem._data, long)
+    for field in ("values", "duals"):
+        for nudge in (1, -1):
+            with pytest.raises(ProofError):
+                check(problem._data, replace(long, **{field: lengthened(getattr(answer, field), nudge)}))

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from gmpy2 import lcm, mpq, mpz
 
-from chubanov_engine.numbers.rationals import Array, Floats, Integer, objects
+from chubanov_engine.numbers.rationals import Array, Floats, Integer, numerators, objects
 from chubanov_engine.numbers.run import Run
 from chubanov_engine.numbers.sparse import SparseMatrix
 
@@ -123,7 +123,7 @@ def whole_rows(matrix: SparseMatrix) -> tuple[Array, Array]:
 def whole_vector(numbers: Array) -> tuple[Array, Integer]:
     """Numerators, and their common denominator."""
     scale = lcm(*set(map(_DENOMINATOR, numbers)))
-    return objects(scale // number.denominator * number.numerator for number in numbers), scale
+    return numerators(numbers, scale), scale
 
 
 def _safe_step(matrix: SparseMatrix, float_solve: Callable[[Floats], Floats]) -> int:

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from chubanov_engine.basis.factors import Factors
 from chubanov_engine.basis.status import AT_LOWER, AT_UPPER, BASIC, Basis, on_existing_bounds, resting_statuses
 from chubanov_engine.numbers.program import LinearProgram
-from chubanov_engine.numbers.rationals import ZERO, Array, Indices, Mask, Rational, Vector, zeros
+from chubanov_engine.numbers.rationals import ZERO, Array, Indices, Mask, Rational, Vector, objects, zeros
 from chubanov_engine.numbers.run import Run
 
 
@@ -54,11 +54,11 @@ class BasicSolution:
         solved = self.factors.solve_transposed(_plus(costs[:count], transposed.times(given))[self._columns])
         negated = _times(given, solved.denominator)
         negated[self._tight] = -solved.entries
-        reduced_costs = np.concatenate([transposed.times(negated, self.basis[:count] != BASIC), zeros(len(loose))])
-        reduced_costs[count + self._tight] = solved.entries
-        costly, scale = np.flatnonzero(costs.astype(bool) & (self.basis != BASIC)), mpq(solved.denominator)
-        for variable, cost in zip(costly.tolist(), costs[costly].tolist(), strict=True):  # in place, as they are long
-            reduced_costs[variable] += cost * scale
+        weights, nonbasic = np.append(negated, objects([mpq(solved.denominator)])), self.basis[:count] != BASIC
+        of_columns = transposed.with_column(costs[:count]).times(weights, nonbasic)
+        reduced_costs = np.concatenate([of_columns, zeros(len(loose))])
+        tight = count + self._tight
+        reduced_costs[tight] = _plus(solved.entries, _times(costs[tight], solved.denominator))
         return Vector(reduced_costs, solved.denominator)
 
     @cached_property

@@ -18,6 +18,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 ZERO = mpq(0)
 ONE = mpq(1)
 
+_SHORT_BITS = 256
 _HUGE_DOUBLE = 2.0**1000
 _HUGE = mpq(_HUGE_DOUBLE)
 
@@ -49,6 +50,20 @@ def to_floats(numbers: Array) -> Floats:
 def exponent(number: Rational) -> int:
     """The binary logarithm of a nonzero number's magnitude, to within 1."""
     return int(number.numerator.bit_length() - number.denominator.bit_length())
+
+
+def short_denominator(numbers: Array) -> Integer | None:
+    """Their least common one, if it is short."""
+    common = mpz(1)
+    for each in {number.denominator for number in numbers.tolist()}:
+        if (common := lcm(common, each)).bit_length() > _SHORT_BITS:
+            return None
+    return common
+
+
+def numerators(numbers: Array, denominator: Integer) -> Array:
+    """Over a common denominator."""
+    return objects(denominator // number.denominator * number.numerator for number in numbers.tolist())
 
 
 def power_of_two(power: int) -> Rational:

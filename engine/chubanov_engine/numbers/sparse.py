@@ -5,13 +5,26 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from gmpy2 import mpq, mpz
 
-from chubanov_engine.numbers.rationals import Array, Floats, Indices, Mask, exponent, to_floats, zeros
+from chubanov_engine.numbers.rationals import (
+    ZERO,
+    Array,
+    Floats,
+    Indices,
+    Mask,
+    exponent,
+    numerators,
+    short_denominator,
+    to_floats,
+    zeros,
+)
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
 
 _TERMS_AT_ONCE = 1024  # each is as long as a vertex's denominator, so all of them could fill the memory
+_LONG = 2000  # bits
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +68,27 @@ class SparseMatrix:
         """The exact product with a vector, left at zero outside the `wanted` rows. Zeros cost no arithmetic."""
         needed = vector.astype(bool)[self.columns]
         live = np.flatnonzero(needed if wanted is None else needed & wanted[self.rows])
-        product = zeros(self.shape[0])
+        if len(live) and vector[self.columns[live[0]]].numerator.bit_length() > _LONG:
+            left, right = short_denominator(self.values[live]), short_denominator(vector)
+            if left and right:  # in whole numbers, only each sum needs a gcd, and not each term
+                sums = self._sums(live, numerators(self.values[live], left), numerators(vector, right), mpz(0))
+                for row, total in enumerate(sums):  # in place, as they are long
+                    sums[row] = mpq(total, left * right) if total else ZERO
+                return sums
+        return self._sums(live, self.values[live], vector, ZERO)
+
+    def _sums(self, live: Indices, values: Array, vector: Array, zero: Any) -> Array:
+        sums = np.full(self.shape[0], zero, dtype=object)
         for first in range(0, len(live), _TERMS_AT_ONCE):
-            some = live[first : first + _TERMS_AT_ONCE]
-            np.add.at(product, self.rows[some], self.values[some] * vector[self.columns[some]])
-        return product
+            some = slice(first, first + _TERMS_AT_ONCE)
+            np.add.at(sums, self.rows[live[some]], values[some] * vector[self.columns[live[some]]])
+        return sums
+
+    def with_column(self, column: Array) -> "SparseMatrix":
+        """One more, at the end."""
+        rows, (height, width) = np.flatnonzero(column), self.shape
+        places = np.concatenate([self.rows, rows]), np.concatenate([self.columns, np.full(len(rows), width)])
+        return SparseMatrix((height, width + 1), *places, np.concatenate([self.values, column[rows]]))
 
     def block(self, rows: Indices, columns: Indices) -> "SparseMatrix":
         """The submatrix on distinct `rows` and `columns`, numbered in the order given."""

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from gmpy2 import mpq
+from gmpy2 import lcm, mpq, mpz
 
 from chubanov._proof.exactness import are_exact, check_exact_model
 from chubanov._records.answer import Answer, Status
@@ -19,6 +19,7 @@ from chubanov._records.text import short_text
 
 _ZERO = mpq(0)
 _TERMS_PER_TICK = 4096
+_SHORT, _LONG = mpz(2) ** 256, mpq(2) ** 2000
 
 
 class _Exact(NamedTuple):
@@ -83,10 +84,7 @@ def _check_optimal(model: _Model, solution: Answer) -> None:
     point, activities = _check_point(model, solution)
     _check_objective(data, solution, point)
     duals = _in_order(solution.duals, constraints, "dual")
-    reduced = _combine_rows(model, _Exact([dual and -dual for dual in duals.entries], duals.denominator))
-    for column, cost in enumerate(data.cost):  # in place: these can be most of a solve's memory
-        if cost:
-            reduced.entries[column] += cost * duals.denominator
+    reduced = _combine_rows(model, _Exact([dual and -dual for dual in duals.entries], duals.denominator), data.cost)
     _check_complementary(duals, activities, constraints, "dual", data.maximise)
     _check_complementary(reduced, point, variables, "reduced cost", data.maximise)
     if solution.reduced_costs:
@@ -219,23 +217,43 @@ def _dot(left: Sequence[Any], right: Sequence[Any]) -> Any:
 
 def _combine_columns(model: _Model, weights: _Exact) -> _Exact:
     """A x."""
-    return _scatter(model, weights, model.data.matrix.columns, model.data.matrix.rows, len(model.constraints.names))
+    matrix = model.data.matrix
+    return _scatter(model, weights, matrix.columns, matrix.rows, [_ZERO] * len(model.constraints.names))
 
 
-def _combine_rows(model: _Model, weights: _Exact) -> _Exact:
-    """A'y."""
-    return _scatter(model, weights, model.data.matrix.rows, model.data.matrix.columns, len(model.variables.names))
+def _combine_rows(model: _Model, weights: _Exact, costs: Sequence[Any] = ()) -> _Exact:
+    """A'y, plus the costs if they are given."""
+    matrix = model.data.matrix
+    return _scatter(model, weights, matrix.rows, matrix.columns, list(costs) or [_ZERO] * len(model.variables.names))
 
 
-def _scatter(model: _Model, weights: _Exact, sources: Any, targets: Any, size: int) -> _Exact:
-    entries, sums, coefficients = weights.entries, [_ZERO] * size, model.data.matrix.values
+def _scatter(model: _Model, weights: _Exact, sources: Any, targets: Any, starts: list[Any]) -> _Exact:
+    """With long weights, the terms are added as whole numbers, which spares each of them a gcd."""
+    entries, scale, unit = weights.entries, weights.denominator, None
     live = np.flatnonzero(np.fromiter(map(bool, entries), dtype=bool)[sources])
+    coefficients = model.data.matrix.values[live].tolist()
+    if scale > _LONG and (left := _whole([*coefficients, *starts])) and (right := _whole([*entries, scale])):
+        coefficients, starts = left.entries[: len(live)], left.entries[len(live) :]
+        (*entries, scale), unit = right.entries, left.denominator * right.denominator
+    sums = [start and start * scale for start in starts]
     for first in range(0, len(live), _TERMS_PER_TICK):
         model.tick()
-        some = live[first : first + _TERMS_PER_TICK]
+        some = slice(first, first + _TERMS_PER_TICK)
         for coefficient, source, target in zip(
-            coefficients[some].tolist(), sources[some].tolist(), targets[some].tolist(), strict=True
+            coefficients[some], sources[live[some]].tolist(), targets[live[some]].tolist(), strict=True
         ):
             term, total = coefficient * entries[source], sums[target]
-            sums[target] = term if total is _ZERO else total + term
+            sums[target] = total + term if total else term
+    if unit is not None:
+        for target, total in enumerate(sums):  # in place: these can be most of a solve's memory
+            sums[target] = mpq(total, unit)
     return _Exact(sums, weights.denominator)
+
+
+def _whole(numbers: list[Any]) -> _Exact | None:
+    """The same numbers over one denominator, if that is short."""
+    unit = mpz(1)
+    for denominator in {number.denominator for number in numbers}:
+        if (unit := lcm(unit, denominator)) > _SHORT:
+            return None
+    return _Exact([number.numerator * (unit // number.denominator) for number in numbers], unit)
