@@ -42,6 +42,7 @@ class Ledger:
         self.values: Array | None = None
         self.least_leaf: Rational | None = None
         self.sink_seconds = 0.0
+        self._leaves, self._all_leaves_seconds, self._slowest_leaf_seconds = 0, 0.0, 0.0
         self._sink = sink
         self._held: list[ProofStep] | None = None
 
@@ -49,6 +50,11 @@ class Ledger:
     def cutoff(self) -> Rational | None:
         """The largest objective that is still of interest."""
         return None if self.best is None else self.best - self.grid
+
+    @property
+    def leaf_seconds(self) -> float:
+        """What the sink takes for a leaf. The slowest is left out, as it may have paid for the sink's preparations."""
+        return (self._all_leaves_seconds - self._slowest_leaf_seconds) / max(self._leaves - 1, 1)
 
     def evidence(self, bound: Rational, multipliers: Multipliers) -> Evidence:
         return Evidence(math.ceil(bound / self.grid) * self.grid if self.grid else bound, multipliers)
@@ -105,4 +111,9 @@ class Ledger:
     def _send(self, step: ProofStep) -> None:
         began = time.perf_counter()
         self._sink(step)
-        self.sink_seconds += time.perf_counter() - began
+        seconds = time.perf_counter() - began
+        self.sink_seconds += seconds
+        if isinstance(step, Leaf):
+            self._leaves += 1
+            self._all_leaves_seconds += seconds
+            self._slowest_leaf_seconds = max(self._slowest_leaf_seconds, seconds)

@@ -37,7 +37,7 @@ _SMALL = 2000  # entries; a larger model gets fewer of those nodes
 _YOUNG_NODES = 3000  # until then, a better point may send the search back to the root
 _MOST_NEAR_MISSES = 30
 _MOST_ROOTS = 8
-# About what it takes to check a step, which a time limit must leave room for.
+# About what it takes to check a step, until that is measured. A time limit must leave room for it.
 _STEP_SECONDS = 1e-4
 _STEP_SECONDS_PER_ENTRY = 2.5e-8
 _NOTE_SECONDS = 5.0
@@ -145,6 +145,7 @@ class Search:
         ledger, stats, best, began = self.ledger, self._run.stats, self.ledger.best, self._run.stats.nodes
         quick_nodes = 1 + QUICK_NODES * _SMALL // max(_SMALL, len(tree.frame.entries))
         tree.tries_branches = not is_quick
+        half_time = self.watch.seconds_left / 2
         ledger.hold()
         while self._open_count():
             if self._is_within_gap():
@@ -154,7 +155,7 @@ class Search:
                 age, has_improved, best = stats.nodes - began, ledger.best is not best, ledger.best
                 if (is_quick and age >= quick_nodes) or (may_return and self._root_is_outdated(tree, has_improved)):
                     return _Ending.BACK_TO_ROOT
-                is_late = 4 * self._step_seconds * ledger.held_count > self.watch.seconds_left
+                is_late = self.watch.seconds_left < max(4 * self._step_seconds * ledger.held_count, half_time)
                 if not is_quick and (age >= _YOUNG_NODES or is_late):
                     ledger.release()
             if self._dispatcher is None and not is_quick:
@@ -163,7 +164,7 @@ class Search:
                 self._dispatcher.advance()
             else:
                 tree.advance()
-            self.watch.reserve = self._step_seconds * len(tree)
+            self.watch.reserve = max(self._step_seconds, ledger.leaf_seconds) * len(tree)
         return _Ending.CLOSED
 
     def _root_is_outdated(self, tree: Tree, has_improved: bool) -> bool:

@@ -4,6 +4,7 @@ import itertools
 import os
 import signal
 import threading
+import time
 from fractions import Fraction
 
 import pytest
@@ -14,6 +15,7 @@ from chubanov_engine.integer import search
 from chubanov_engine.integer.scout import Scout
 from chubanov_engine.integer.tree import nodes
 from chubanov_engine.integer.tree.tree import Tree
+from chubanov_engine.numbers.proof_steps import Leaf
 from chubanov_engine.numbers.run import OutOfTime, Run
 from integer_programs import enumerated, knapsacks
 
@@ -89,3 +91,18 @@ def test_short_of_memory_the_search_goes_depth_first(monkeypatch):
     monkeypatch.setattr(Tree, "advance", lambda self: sizes.append(len(self)) or advance(self))
     assert chubanov.solve(PROBLEM, start="none").objective == OPTIMUM
     assert len(sizes) > 20 and max(sizes) <= len(PROBLEM.variables) + 2
+
+
+def test_a_time_limit_leaves_room_for_leaves_that_are_slow_to_check(monkeypatch):
+    """On a clock of its own, which a node and a leaf's check each move by a second."""
+    now, advance, follow = [0.0], Tree.advance, Checker.follow
+
+    def passing(seconds):
+        now[0] += seconds
+
+    monkeypatch.setattr(time, "perf_counter", lambda: now[0])
+    monkeypatch.setattr(Tree, "advance", lambda self: passing(1) or advance(self))
+    monkeypatch.setattr(Checker, "follow", lambda self, step: passing(isinstance(step, Leaf)) or follow(self, step))
+    solution = chubanov.solve(knapsacks(5, items=45, flow=True), start="none", time_limit=400)
+    assert solution.status == "time_limit" and solution.bound is not None
+    assert 390 <= now[0] <= 415
