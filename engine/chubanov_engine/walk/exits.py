@@ -141,6 +141,7 @@ class Exits:
         self._open[edges[found[:count] > 0]] = False
         self._hold_equalities(rows[found[count:-1] > 0])
         closed = edges[~self._open[edges]]
+        face.pinned[closed] = True
         self._close(_Certificate(closed, multipliers, of_objective=False))
         return bool(len(closed))
 

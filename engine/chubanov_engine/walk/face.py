@@ -58,6 +58,7 @@ class Face(Block):
         self._rates, self.reduced_costs = self.edges[:, :-1], self.edges[:, -1]
         self.moves = self.arithmetic.full(len(self.variables))
         self.loose = np.zeros(len(released), dtype=bool)  # the edges whose owners are not tight
+        self.pinned = np.zeros(len(released), dtype=bool)  # the edges whose owners stay tight whatever moves
         self._yielding: set[int] = set()
         self.is_whole = False  # whether every tight row was released
         self.ray: Ray | None = None

@@ -41,6 +41,7 @@ class Pricing:
         self._position, self._full, self._arithmetic = position, full, position.program.arithmetic
         self._least = Tolerances.of(self._arithmetic).dual
         self._movable = ~position.program.fixed
+        self._pinned = np.zeros(position.program.size, dtype=bool)
         self._zero = self._arithmetic.number(0)
         self._weight = self._arithmetic.number(2) ** -_FIRST_HALVINGS if position.program.cost.any() else self._zero
         self._lightenings = 0
@@ -67,10 +68,15 @@ class Pricing:
         is_whole = self._full or (doublings > _MOST_DOUBLINGS and not self._arithmetic.bits)
         most = (_RELEASED if self._arithmetic is FLOAT64 else _RELEASED_LONG) << min(doublings, _MOST_DOUBLINGS)
         steepness = reduced[candidates] ** 2 / lengths[candidates]
-        released = np.flatnonzero(ways) if is_whole else _steepest(candidates, steepness, most)
+        released = self._all_unpinned(ways, candidates) if is_whole else _steepest(candidates, steepness, most)
         face = position.face(released, reduced[released])
         face.is_whole = is_whole
         return face
+
+    def remember_pinned(self, face: Face) -> None:
+        """A row that no move from a vertex can leave is tight on the whole polyhedron, so once is enough to ask."""
+        if face.is_whole:
+            self._pinned[face.variables[face.owners[face.pinned]]] = True
 
     def lighten(self, *, blindly: bool = False) -> bool:
         """Make the program's own cost count for less beside the violation. Say whether it still counted."""
@@ -82,6 +88,12 @@ class Pricing:
         else:
             self._weight *= (self._arithmetic.number(1) / 32 if blindly else self._greatest_useful_share()) / _LIGHTER
         return True
+
+    def _all_unpinned(self, ways: Indices, candidates: Indices) -> Indices:
+        """When only pinned rows are left to descend, all are released once more: the proof needs their multipliers."""
+        if self._pinned[candidates].all():
+            self._pinned[:] = False
+        return np.flatnonzero(ways * ~self._pinned)
 
     def _greatest_useful_share(self) -> Number:
         """Of the weight, at which some edge that lessens the violation would descend; zero if none lessens it."""

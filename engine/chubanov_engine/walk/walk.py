@@ -82,6 +82,7 @@ class Walk:
             self._follow_ray(face, *face.ray)
             return
         stamina.count(face)
+        self.pricing.remember_pinned(face)
         try:
             self.position.move_to(face)
         except Singular:

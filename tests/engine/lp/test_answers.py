@@ -103,9 +103,9 @@ def test_the_same_input_gives_the_same_answer():
     assert (first.values, first.duals, first.stats.slides) == (second.values, second.duals, second.stats.slides)
 
 
-def test_klee_minty_cube_of_dimension_60():
+def klee_minty_60():
     steps = range(1, 61)
-    cube = Problem(
+    return Problem(
         sense="max",
         variables=[f"x{j}" for j in steps],
         objective={f"x{j}": 2 ** (61 - j) for j in steps},
@@ -114,4 +114,13 @@ def test_klee_minty_cube_of_dimension_60():
             for i in steps
         },
     )
-    assert chubanov.solve(cube, start="none").objective == 2 * 5**60
+
+
+def test_klee_minty_cube_of_dimension_60():
+    assert chubanov.solve(klee_minty_60(), start="none").objective == 2 * 5**60
+
+
+def test_full_jumps_do_not_ask_at_every_vertex_about_rows_that_stay_tight():
+    solution = chubanov.solve(klee_minty_60(), start="none", jump="full", form="primal")
+    assert solution.objective == 2 * 5**60
+    assert solution.stats.subsolver_calls < 1.25 * solution.stats.jumps
