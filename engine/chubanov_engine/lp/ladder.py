@@ -12,13 +12,14 @@ from typing import NamedTuple
 from chubanov_engine.basis.magnified import worst_violation
 from chubanov_engine.basis.solution import BasicSolution
 from chubanov_engine.lp.settings import Settings
+from chubanov_engine.lp.starter import Starter
 from chubanov_engine.numbers.arithmetic import EXACT, FLOAT64, Arithmetic, Mpfr
 from chubanov_engine.numbers.program import LinearProgram
 from chubanov_engine.walk.working_set import is_lopsided
 
 _MOST_FOLDED = 200  # rows plus columns up to which `auto` tries the fold first; beyond, it is several times slower
 _FOLD_TRY = 120  # faces; a fold that needs more is ill-conditioned, or much slower than the program itself
-_REPAIR_TRY = 60  # faces, after which iterative refinement gets its turn
+_REPAIR_TRY = 60  # faces, after which iterative refinement gets its turn, if it can go on from the basis
 _SIZE_PER_CHANCE = 2500  # rows plus columns: the larger a program, the dearer it is to leave float64
 _LEAST_GAIN = 8  # halvings of the worst violation
 _LEAST_BITS = 512  # Python's overhead makes fewer hardly quicker
@@ -35,8 +36,8 @@ class Rung(NamedTuple):
 class Ladder:
     """`afresh` says that nobody has proposed the first basis."""
 
-    def __init__(self, first: BasicSolution, settings: Settings, afresh: bool, can_refine: bool) -> None:
-        self._rungs = _rungs(first.program, settings, afresh, can_refine)
+    def __init__(self, first: BasicSolution, settings: Settings, afresh: bool, starter: Starter) -> None:
+        self._rungs = _rungs(first.program, settings, afresh, starter)
         self.rung = next(self._rungs)
         self.best, self._least, self._fewest = first, None if afresh else worst_violation(first), first.faults
 
@@ -63,7 +64,7 @@ class Ladder:
         return reached if reached is not None and self.rung == failed else self.best
 
 
-def _rungs(program: LinearProgram, settings: Settings, afresh: bool, can_refine: bool) -> Iterator[Rung]:
+def _rungs(program: LinearProgram, settings: Settings, afresh: bool, starter: Starter) -> Iterator[Rung]:
     for arithmetic in [EXACT] if settings.exact else _arithmetics(program):
         is_first = settings.exact or arithmetic is FLOAT64
         if settings.form == "fold":
@@ -71,14 +72,15 @@ def _rungs(program: LinearProgram, settings: Settings, afresh: bool, can_refine:
         elif settings.form == "auto" and is_first and afresh and _suits_fold(program):
             yield Rung(arithmetic, folded=True, most_faces=_FOLD_TRY, is_trial=True)
         if arithmetic is FLOAT64:
-            yield from _in_doubles(program.size, is_repair=can_refine and not afresh)
+            yield from _in_doubles(program.size, starter, afresh)
         else:
             yield Rung(arithmetic)
 
 
-def _in_doubles(size: int, is_repair: bool) -> Iterator[Rung]:
+def _in_doubles(size: int, starter: Starter, afresh: bool) -> Iterator[Rung]:
     """A repair that takes as long as a solve from nothing has lost its way."""
-    if is_repair:
+    is_repair = starter.can_refine and not afresh
+    if is_repair and starter.can_resume:
         yield Rung(FLOAT64, most_faces=_REPAIR_TRY, is_trial=True)
     chances = 1 + min(size // _SIZE_PER_CHANCE, 3)
     yield from [Rung(FLOAT64, most_faces=_REPAIR_TRY + size // 5 if is_repair else None)] * chances

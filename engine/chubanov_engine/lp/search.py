@@ -47,7 +47,7 @@ class Search:
         reached = self._start(previous)
         if not isinstance(reached, Unproved):
             return reached
-        ladder = Ladder(reached.solution, self._settings, reached.came is Came.UNGUESSED, self._starter.can_refine)
+        ladder = Ladder(reached.solution, self._settings, reached.came is Came.UNGUESSED, self._starter)
         while isinstance(reached, Unproved):
             reached = self._refine(reached, ladder)
             if isinstance(reached, Unproved):

@@ -30,6 +30,11 @@ class Starter:
     def can_refine(self) -> bool:
         return bool(self._names)
 
+    @property
+    def can_resume(self) -> bool:
+        """Whether the guesser goes on from a basis. The barrier starts afresh, which costs a whole solve."""
+        return self._names[:1] == ["highs"]
+
     def guess(self, program: LinearProgram, earlier: Basis | None) -> Guess:
         """The first guess that anyone can make. One who fails is not asked again."""
         while self._names:
@@ -42,10 +47,10 @@ class Starter:
         return NO_GUESS
 
     def resume(self, program: LinearProgram, previous: Basis) -> Guess:
-        """The last solve's basis, brought up to date by HiGHS if it is there to ask. The barrier would start afresh."""
+        """The last solve's basis, brought up to date by HiGHS if it is there to ask."""
         self._run.stats.start = "previous"
         self._run.note("start", "the last solve's basis")
-        return (self._ask(program, previous) if self._names[:1] == ["highs"] else None) or Guess(previous)
+        return (self._ask(program, previous) if self.can_resume else None) or Guess(previous)
 
     def refine(self, solution: BasicSolution) -> Guess:
         """A guess from the program magnified around a basic solution, whose violations then exceed any tolerance."""
