@@ -39,18 +39,18 @@ def netlib(folder: Path, name: str) -> Problem:
     sys.exit(f"{folder} holds neither {name}.mps nor {name}.mps.gz")
 
 
-def cell(problems: list[Problem], optima: list[Fraction | None], method: str, subsolver: str, limit: float) -> str:
+def cell(problems: list[Problem], optima: list[Fraction | None], limit: float, **options: str) -> str:
     jumps, hand_overs, seconds = 0, 0, 0.0
     for problem, optimum in zip(problems, optima, strict=True):
         began, left = time.perf_counter(), max(limit - seconds, 0)
-        solution = chubanov.solve(problem, start="none", method=method, subsolver=subsolver, time_limit=left)
+        solution = chubanov.solve(problem, start="none", time_limit=left, **options)
         seconds += time.perf_counter() - began
         if solution.status == "interrupted":
             raise KeyboardInterrupt
         if solution.status == "time_limit":
             return f"over {limit:g} s"
         if solution.objective != optimum:
-            sys.exit(f"{method} with {subsolver} disagrees with the default on {problem.name}")
+            sys.exit(f"{options} disagrees with the default on {problem.name}")
         jumps, hand_overs = jumps + solution.stats.jumps, hand_overs + solution.stats.hand_overs
     return f"{jumps} / {hand_overs} / {seconds:.2f}"
 
@@ -59,6 +59,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("netlib", type=Path, help="the folder of the Netlib problems")
     parser.add_argument("--limit", type=float, default=10, help="seconds for each cell")
+    parser.add_argument("--jump", choices=("short", "full"), default="short")
     arguments = parser.parse_args()
     if not arguments.limit > 0:
         parser.error("the limit must be positive")
@@ -73,7 +74,8 @@ def main() -> None:
     print(f"| `method` | `subsolver` | {' | '.join(families)} |")
     print(f"|---|---|{'--:|' * len(families)}")
     for method, subsolver in itertools.product(METHODS, SUBSOLVERS):
-        cells = [cell(families[name], optima[name], method, subsolver, arguments.limit) for name in families]
+        options = {"method": method, "subsolver": subsolver, "jump": arguments.jump}
+        cells = [cell(families[name], optima[name], arguments.limit, **options) for name in families]
         print(f"| `{method}` | `{subsolver}` | {' | '.join(cells)} |", flush=True)
 
 

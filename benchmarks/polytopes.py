@@ -54,7 +54,7 @@ def main() -> int:
         our_times, their_times, differences = zip(*(compare(size, seed) for seed in SEEDS), strict=True)
         ours, theirs, worst = geometric_mean(our_times), geometric_mean(their_times), max(worst, *differences)
         print_row(size, f"{ours * 1e3:.1f}", f"{theirs * 1e3:.1f}", f"{ours / theirs:.2f}", f"{max(differences):.0e}")
-    return worst > 1e-6
+    return int(worst > 1e-6)
 
 
 if __name__ == "__main__":
