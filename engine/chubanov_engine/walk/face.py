@@ -60,7 +60,7 @@ class Face(Block):
         self.loose = np.zeros(len(released), dtype=bool)  # the edges whose owners are not tight
         self.pinned = np.zeros(len(released), dtype=bool)  # the edges whose owners stay tight whatever moves
         self._yielding: set[int] = set()
-        self.is_whole = False  # whether every tight row was released
+        self.is_whole = False  # whether every tight row was released, but for those known to be pinned
         self.ray: Ray | None = None
         self.undecided = 0  # questions that the subsolver could not answer
         self.watcher: Callable[[str], None] | None = None  # told of each slide and jump

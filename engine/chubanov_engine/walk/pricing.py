@@ -33,7 +33,7 @@ class Prices(NamedTuple):
 
 
 class Pricing:
-    """`full` releases every tight row for each jump, as the papers do."""
+    """`full` releases every tight row for each jump, as the papers do, but for those known to be pinned."""
 
     prices: Prices  # at the latest vertex
 

@@ -8,6 +8,7 @@ import chubanov
 from chubanov import Constraint, Problem, Variable
 from chubanov_engine.lp import ladder
 from chubanov_engine.numbers.arithmetic import EXACT, Mpfr
+from families import klee_minty
 from random_programs import STATUSES, perturbed_problem, random_problem, transport_problem
 from support import CASES, case_problem, number
 
@@ -103,24 +104,11 @@ def test_the_same_input_gives_the_same_answer():
     assert (first.values, first.duals, first.stats.slides) == (second.values, second.duals, second.stats.slides)
 
 
-def klee_minty_60():
-    steps = range(1, 61)
-    return Problem(
-        sense="max",
-        variables=[f"x{j}" for j in steps],
-        objective={f"x{j}": 2 ** (61 - j) for j in steps},
-        constraints={
-            f"c{i}": Constraint({f"x{j}": 2 ** (i - j + 1) for j in range(1, i)} | {f"x{i}": 1}, upper=5**i)
-            for i in steps
-        },
-    )
-
-
 def test_klee_minty_cube_of_dimension_60():
-    assert chubanov.solve(klee_minty_60(), start="none").objective == 2 * 5**60
+    assert chubanov.solve(klee_minty(60), start="none").objective == 2 * 5**60
 
 
 def test_full_jumps_do_not_ask_at_every_vertex_about_rows_that_stay_tight():
-    solution = chubanov.solve(klee_minty_60(), start="none", jump="full", form="primal")
+    solution = chubanov.solve(klee_minty(60), start="none", jump="full", form="primal")
     assert solution.objective == 2 * 5**60
     assert solution.stats.subsolver_calls < 1.25 * solution.stats.jumps

@@ -1,20 +1,17 @@
 """What happens when floating point gets a program wrong: refinement, repair, and more precision."""
 
-import sys
 from fractions import Fraction
 
 import pytest
 
 import chubanov
+import hard_families
 from chubanov import Constraint, Problem
 from chubanov_engine.lp import search
 from chubanov_engine.lp.starter import Starter
 from chubanov_engine.start.guess import NO_GUESS
 from random_programs import random_problem
-from support import CASES, ROOT, case_problem
-
-sys.path.append(str(ROOT / "benchmarks"))
-import hard_families
+from support import CASES, case_problem
 
 pytestmark = pytest.mark.filterwarnings("ignore::chubanov.ChubanovWarning")
 
