@@ -13,11 +13,13 @@ from gmpy2 import mpq
 
 from chubanov_engine.integer.model import Model, or_none
 from chubanov_engine.numbers.program import Bounds, LinearProgram
-from chubanov_engine.numbers.rationals import ZERO, Array, Floats, Integer, objects, to_floats
+from chubanov_engine.numbers.rationals import ZERO, Array, Floats, Integer, Mask, objects, to_floats
 from chubanov_engine.numbers.sparse import SparseMatrix
 
 WIDEST = 1e25  # data between its inverse and this keeps the error bounds clear of overflow and underflow
 LARGEST_WHOLE = 2.0**52  # below this, sums of two whole doubles are exact
+
+_EXTREME_SHARE = 0.25  # of the rows; without more than these, an LP in doubles says too little
 
 
 class Frame:
@@ -54,14 +56,23 @@ class Frame:
         self.entry_columns = self._position[np.concatenate([self.columns[:0], *(row.columns for row in rows)])]
         self.entries = np.concatenate([self.cost[:0], *(row.floats for row in rows)])
         self.row_lower, self.row_upper = np.array([row.float_bounds for row in rows]).reshape(-1, 2).T.copy()
-        sides = np.concatenate([self.row_lower, self.row_upper])
-        sizes = abs(np.concatenate([self.entries, self.cost[self.exact_cost.astype(bool)]]))
-        is_moderate = ((sizes > 1 / WIDEST) & (sizes < WIDEST)).all() and (
-            abs(sides[np.isfinite(sides)]) < WIDEST
-        ).all()
-        self.fits_doubles = bool(is_moderate and self.width)
+        self._free_extreme_rows()
+        is_mostly_moderate = self.is_extreme.sum() <= _EXTREME_SHARE * self.height
+        costs = self.cost[self.exact_cost.astype(bool)]
+        self.fits_doubles = bool(self.width and is_mostly_moderate and _is_moderate(costs).all())
         self._exact_rows = rows
         self._program: LinearProgram | None = None
+
+    def _free_extreme_rows(self) -> None:
+        """In doubles such a row has no sides, so no safe bound rests on it. The exact program has it whole."""
+        self.given_lower, self.given_upper = self.row_lower, self.row_upper
+        self.is_extreme = np.bincount(self.entry_rows, ~_is_moderate(self.entries), self.height) > 0
+        for sides in (self.row_lower, self.row_upper):
+            self.is_extreme |= np.isfinite(sides) & (abs(sides) >= WIDEST)
+        if self.is_extreme.any():
+            self.entries = np.where(self.is_extreme[self.entry_rows], np.sign(self.entries), self.entries)
+            self.row_lower = np.where(self.is_extreme, -np.inf, self.row_lower)
+            self.row_upper = np.where(self.is_extreme, np.inf, self.row_upper)
 
     @property
     def program(self) -> LinearProgram:
@@ -92,6 +103,10 @@ class Frame:
         point: Array = self.fixed_values.copy()
         point[self.columns] = values
         return point
+
+
+def _is_moderate(numbers: Floats) -> Mask:
+    return (abs(numbers) > 1 / WIDEST) & (abs(numbers) < WIDEST)
 
 
 def rounded_down(numbers: Array) -> Floats:

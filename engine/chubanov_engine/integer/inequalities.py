@@ -12,10 +12,12 @@ from chubanov_engine.numbers.rationals import Array, Floats, Mask
 
 class Inequalities:
     def __init__(self, frame: Frame, rows: Mask | None = None) -> None:
-        sides = np.concatenate([frame.row_lower, -frame.row_upper])
+        """Without `rows`, every row is taken, though the numbers of an extreme one mean nothing."""
+        sides = np.concatenate([frame.given_lower, -frame.given_upper])
         kept = np.isfinite(sides) if rows is None else np.isfinite(sides) & np.tile(rows, 2)
         self.sides = sides[kept]
         self.rows, self.signs = np.tile(frame.rows, 2)[kept], np.repeat([1, -1], frame.height)[kept]
+        self.is_extreme = np.tile(frame.is_extreme, 2)[kept]
         owners = np.concatenate([frame.entry_rows, frame.height + frame.entry_rows])
         terms = np.flatnonzero(kept[owners])
         values = np.concatenate([frame.entries, -frame.entries])[terms]

@@ -22,11 +22,13 @@ _OPTIONS = {
     "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest-edge weights would be computed anew for every basis
     "simplex_scale_strategy": 0,
     "small_matrix_value": 1e-12,
+    "infinite_bound": math.inf,  # or else it refuses a row whose lower side is 1e20
     "primal_feasibility_tolerance": 1e-8,
     "dual_feasibility_tolerance": 1e-9,
 }
 _WORK_BETWEEN_TICKS = 2e7  # iterations times entries
 _COST_BITS = 10  # a typical cost is brought to about 1, unless the largest would then be more than 2^this
+_ENTRY_BITS = 40  # and likewise a row's entries. HiGHS refuses a row with one of 1e15
 _SHIFT = 4e-9  # of a cost; beyond the dual tolerance, or HiGHS would ignore it
 
 
@@ -107,6 +109,7 @@ class Relaxation:
         count, entries = frame.height - first, slice(frame.starts[first], None)
         rows, values = frame.entry_rows[entries] - first, frame.entries[entries]
         logs = np.bincount(rows, np.log2(abs(values)), count) / np.maximum(np.diff(frame.starts[first:]), 1)
+        np.maximum.at(logs, rows, np.log2(abs(values)) - _ENTRY_BITS)
         scales = 2.0 ** -np.rint(logs)
         self._row_scales = np.concatenate([self._row_scales, scales])
         starts, columns = frame.starts[first:-1] - frame.starts[first], frame.entry_columns[entries]

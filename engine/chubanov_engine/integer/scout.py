@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from chubanov_engine.integer.ledger import Ledger
+from chubanov_engine.integer.restriction import restriction
 from chubanov_engine.numbers.program import LinearProgram
 from chubanov_engine.numbers.rationals import Floats, Mask, to_floats
 from chubanov_engine.numbers.run import Run
-from chubanov_engine.start.hosting import Background, silent_highs
+from chubanov_engine.start.hosting import Background, load, silent_highs
 
-_OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+_PARALLEL_COLUMNS = 1 << 13  # this rule of its presolve adds up the ranges of columns
+_OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "presolve_rule_off": _PARALLEL_COLUMNS}
 _KEPT_POINTS = 3
 _DELAY_SECONDS = 0.02  # most small programs are solved by then
 _PATIENCE_SECONDS = 10.0
@@ -24,7 +26,7 @@ class Scout(ExitStack):
         super().__init__()
         self._program, self._integer, self._ledger, self._run = program, integer, ledger, run
         self._began = time.perf_counter()
-        self._is_due = enabled and program.matrix.fits_doubles
+        self._is_due = enabled
         self._job: Background | None = None
         self._points: deque[Floats] = deque(maxlen=_KEPT_POINTS)
         self._last_found: float | None = None
@@ -36,9 +38,19 @@ class Scout(ExitStack):
             self._start()
 
     def stop(self) -> None:
+        self._is_due = False
         if self._job is not None:
             self._job.stop()
-            self._job = None
+
+    @property
+    def is_running(self) -> bool:
+        return self._job is not None and not self._job.is_finished
+
+    def resume(self) -> None:
+        """After a stop, search again from the best point, if HiGHS had not finished."""
+        if self._job is not None and self._job.is_stopping and not self.is_running:
+            self._last_found = time.perf_counter() if self._last_found else None
+            self._start()
 
     def take(self) -> list[Floats]:
         """The points that have come since the last call, best first."""
@@ -53,23 +65,16 @@ class Scout(ExitStack):
         return points
 
     def _start(self) -> None:
-        import highspy
-
-        program, highs = self._program, silent_highs()
+        if (program := restriction(self._program, self._integer)) is None:
+            return
+        highs, count = silent_highs(), program.column_count
         for name, value in (_OPTIONS | {"time_limit": self._run.seconds_left}).items():
             highs.setOptionValue(name, value)
-        matrix, count, (lower, upper) = program.matrix, program.column_count, program.bounds.floats
-        order = np.argsort(matrix.columns, kind="stable")
-        starts = np.searchsorted(matrix.columns[order], np.arange(count + 1))
-        status = highs.passModel(
-            *(count, program.row_count, len(order), highspy.MatrixFormat.kColwise, highspy.ObjSense.kMinimize, 0.0),
-            *(program.float_cost, lower[:count], upper[:count], lower[count:], upper[count:]),
-            *(starts.astype(np.int32), matrix.rows[order].astype(np.int32), matrix.float_values[order]),
-            self._integer.astype(np.int32),
-        )
-        if status != highspy.HighsStatus.kError:
+        if load(highs, program, self._integer):
             if self._ledger.values is not None:
-                highs.setSolution(count, np.arange(count, dtype=np.int32), to_floats(self._ledger.values))
+                values = to_floats(self._ledger.values)
+                if ((program.lower[:count] <= values) & (values <= program.upper[:count])).all():
+                    highs.setSolution(count, np.arange(count, dtype=np.int32), values)
             highs.cbMipImprovingSolution.subscribe(self._hear)
             self._run.stats.highs_runs += 1
             self._job = self.enter_context(Background(highs))

@@ -1,12 +1,14 @@
 """What a start is given, and what it hands to the exact stages."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
+
+import numpy as np
 
 from chubanov_engine.basis.status import Basis
 from chubanov_engine.numbers.program import LinearProgram
-from chubanov_engine.numbers.rationals import Floats, Indices
+from chubanov_engine.numbers.rationals import Array, Floats, Indices
 from chubanov_engine.numbers.run import Run
 
 
@@ -36,6 +38,24 @@ class FloatProgram:
     @property
     def row_count(self) -> int:
         return len(self.lower) - len(self.cost)
+
+    def largest_entries(self) -> Floats:
+        """The size of each row's."""
+        largest = np.zeros(self.row_count)
+        np.maximum.at(largest, self.rows, abs(self.entries))
+        return largest
+
+    def least_entries(self) -> Floats:
+        least = np.full(self.row_count, np.inf)
+        np.minimum.at(least, self.rows, abs(self.entries))
+        return least
+
+    def with_rows_scaled(self, powers: Array) -> "FloatProgram":
+        """Each by a power of two. The points and the bases stay the same."""
+        every = np.concatenate([np.zeros(self.column_count, dtype=powers.dtype), powers])
+        with np.errstate(over="ignore", under="ignore"):
+            lower, upper = np.ldexp(self.lower, every), np.ldexp(self.upper, every)
+            return replace(self, entries=np.ldexp(self.entries, powers[self.rows]), lower=lower, upper=upper)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ import numpy as np
 from chubanov_engine.basis.status import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, Basis, nearest_statuses
 from chubanov_engine.numbers.run import Run
 from chubanov_engine.start.guess import FloatProgram, Guess
-from chubanov_engine.start.hosting import on_this_thread, silent_highs
+from chubanov_engine.start.hosting import load, on_this_thread, silent_highs
 from chubanov_engine.start.watching import run_watched
 
 # On Netlib, these take a fifth off HiGHS's time up to this many rows plus columns, and add to it above.
@@ -18,6 +18,8 @@ _WIDE = 50  # columns to a row, from which presolve removes little, and its new 
 _UNWATCHED_ITERATIONS = 2000
 _TIGHTEST = 1e-10  # the least tolerance that HiGHS takes
 _NO_LIMIT = 2**31 - 1
+_REFUSED_ENTRY = 1e15  # its `large_matrix_value`. Lifting that would not do: its own scaling ends at a factor of 2^20
+_SCALED_BITS = 30
 
 
 class _Attempt(NamedTuple):
@@ -34,6 +36,7 @@ def highs_guess(program: FloatProgram, earlier: Basis | None, run: Run) -> Guess
         from highspy import HighsModelStatus as Verdict
     except ImportError:
         return None
+    program = _within_range(program)
     highs = _run(program, earlier, _Attempt("simplex", _patience(program, earlier)), run)
     if highs and highs.getModelStatus() == Verdict.kIterationLimit and not program.is_correction:
         run.note("start", "the simplex method is slow here, so highs turns to its interior-point method")
@@ -90,7 +93,7 @@ def _run(program: FloatProgram, earlier: Basis | None, attempt: _Attempt, run: R
         options |= _SMALL_OPTIONS
     for name, value in options.items():
         highs.setOptionValue(name, value)
-    if not _load(highs, program):
+    if not load(highs, program):
         return None
     if earlier is not None:
         _start_from(highs, earlier, program.column_count)
@@ -117,17 +120,12 @@ def _iterate(highs: Any, iterations: int, is_quick: bool, run: Run) -> None:
     run.tick()
 
 
-def _load(highs: Any, program: FloatProgram) -> bool:
-    import highspy
-
-    count, height = program.column_count, program.row_count
-    order = np.argsort(program.columns, kind="stable")
-    starts = np.concatenate([[0], np.cumsum(np.bincount(program.columns, minlength=count))])
-    sizes = (count, height, len(order), highspy.MatrixFormat.kColwise, highspy.ObjSense.kMinimize, 0.0)
-    bounds = (program.lower[:count], program.upper[:count], program.lower[count:], program.upper[count:])
-    matrix = (starts.astype(np.int32), program.rows[order].astype(np.int32), program.entries[order])
-    continuous = np.zeros(count, dtype=np.int32)
-    return bool(highs.passModel(*sizes, program.cost, *bounds, *matrix, continuous) != highspy.HighsStatus.kError)
+def _within_range(program: FloatProgram) -> FloatProgram:
+    """HiGHS refuses a whole program for one large entry, so such rows are scaled down."""
+    if abs(program.entries).max(initial=0.0) < _REFUSED_ENTRY:
+        return program
+    largest = program.largest_entries()
+    return program.with_rows_scaled(np.where(largest < _REFUSED_ENTRY, 0, _SCALED_BITS - np.frexp(largest)[1]))
 
 
 def _start_from(highs: Any, basis: Basis, count: int) -> None:

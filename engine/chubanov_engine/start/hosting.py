@@ -9,7 +9,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
+
+from chubanov_engine.numbers.rationals import Mask
 from chubanov_engine.numbers.run import Run
+from chubanov_engine.start.guess import FloatProgram
 
 _THREAD_NAME = "chubanov-highs"
 _POLL_SECONDS = 0.05
@@ -24,6 +28,20 @@ def silent_highs() -> Any:
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
     return highs
+
+
+def load(highs: Any, program: FloatProgram, integer: Mask | None = None) -> bool:
+    """Says whether HiGHS took the program."""
+    import highspy
+
+    count, height = program.column_count, program.row_count
+    order = np.argsort(program.columns, kind="stable")
+    starts = np.concatenate([[0], np.cumsum(np.bincount(program.columns, minlength=count))])
+    sizes = (count, height, len(order), highspy.MatrixFormat.kColwise, highspy.ObjSense.kMinimize, 0.0)
+    bounds = (program.lower[:count], program.upper[:count], program.lower[count:], program.upper[count:])
+    matrix = (starts.astype(np.int32), program.rows[order].astype(np.int32), program.entries[order])
+    kinds = np.zeros(count, dtype=np.int32) if integer is None else integer.astype(np.int32)
+    return bool(highs.passModel(*sizes, program.cost, *bounds, *matrix, kinds) != highspy.HighsStatus.kError)
 
 
 @contextmanager

@@ -39,4 +39,4 @@ class Screen:
         return self._or_all(is_redundant | has_large | ((each.total(~self._integer) == 0) & ~is_round))
 
     def _or_all(self, chosen: Mask) -> Mask:
-        return chosen | (not self.frame.fits_doubles)
+        return np.where(self.inequalities.is_extreme, True, chosen)

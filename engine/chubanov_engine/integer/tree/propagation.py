@@ -22,7 +22,8 @@ class Propagator:
     def __init__(self, frame: Frame) -> None:
         self._frame = frame
         # A row without integer columns is left to the LP.
-        each = Inequalities(frame, np.bincount(frame.entry_rows, frame.integer[frame.entry_columns], frame.height) > 0)
+        has_integers = np.bincount(frame.entry_rows, frame.integer[frame.entry_columns], frame.height) > 0
+        each = Inequalities(frame, has_integers & ~frame.is_extreme)
         self._owners, self._bounds, self._weights = each.owners, each.bounds, each.weights
         self._rows, self._signs = each.rows, each.signs
         self._starts, self._roundoff = np.cumsum(each.lengths) - each.lengths, (each.lengths + 6) * ROUNDOFF
