@@ -45,12 +45,12 @@ def main(folder: Path) -> int:
             sys.exit(f"{problem.name} came out {status}")
     print(f"{SYSTEMS} random systems: {sum(times) / SYSTEMS:.3f} s on average, {max(times):.3f} s at most")
 
-    print_header("problem", "answer", "jumps", "seconds")
+    print_header("problem", "answer", "jumps", "exchanges", "seconds")
     answers, verdicts = Answers(folder), []
     for name, path in problem_files(folder, NAMES).items():
         ours = through_pulp(path)
         verdicts.append(answers.verdict(name, ours))
-        print_row(name, verdicts[-1], ours.stats.jumps, f"{ours.seconds:.2f}")
+        print_row(name, verdicts[-1], ours.stats.jumps, ours.stats.exchanges, f"{ours.seconds:.2f}")
     return "WRONG" in verdicts
 
 

@@ -3,7 +3,7 @@
     python benchmarks/methods.py NETLIB_FOLDER
 
 The folder holds the Netlib problems as NAME.mps or NAME.mps.gz. Every solve starts from the slack basis. A cell gives
-jumps / hand-overs / seconds, summed over its family; it is cut short when the family has used up its time limit.
+jumps / exchanges / hand-overs / seconds, summed over its family, unless the family uses up its time limit.
 """
 
 import argparse
@@ -40,7 +40,7 @@ def netlib(folder: Path, name: str) -> Problem:
 
 
 def cell(problems: list[Problem], optima: list[Fraction | None], limit: float, **options: str) -> str:
-    jumps, hand_overs, seconds = 0, 0, 0.0
+    jumps, exchanges, hand_overs, seconds = 0, 0, 0, 0.0
     for problem, optimum in zip(problems, optima, strict=True):
         began, left = time.perf_counter(), max(limit - seconds, 0)
         solution = chubanov.solve(problem, start="none", time_limit=left, **options)
@@ -52,7 +52,8 @@ def cell(problems: list[Problem], optima: list[Fraction | None], limit: float, *
         if solution.objective != optimum:
             sys.exit(f"{options} disagrees with the default on {problem.name}")
         jumps, hand_overs = jumps + solution.stats.jumps, hand_overs + solution.stats.hand_overs
-    return f"{jumps} / {hand_overs} / {seconds:.2f}"
+        exchanges += solution.stats.exchanges
+    return f"{jumps} / {exchanges} / {hand_overs} / {seconds:.2f}"
 
 
 def main() -> None:

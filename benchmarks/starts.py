@@ -24,6 +24,7 @@ COUNTS = (
     "fold_walks",
     "jumps",
     "slides",
+    "exchanges",
     "rescalings",
     "precision_bits",
     "barrier_steps",

@@ -2,7 +2,8 @@ import io
 import multiprocessing
 import pickle
 import sys
-from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+import threading
+from concurrent.futures import CancelledError, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
 from fractions import Fraction
 
@@ -254,3 +255,20 @@ def test_threads_may_share_a_problem_and_a_solution():
     with ThreadPoolExecutor(4) as pool:
         solutions = chubanov.solve_many([problem] * 8, executor=pool)
         assert list(pool.map(everything, [shared] * 8 + solutions)) == [expected] * 16
+
+
+def test_a_shutdown_that_cancels_ends_the_wait():
+    gate = threading.Event()
+
+    class Closing(ThreadPoolExecutor):
+        def submit(self, *call):
+            futures.append(super().submit(*call))
+            if len(futures) == 4:
+                threading.Timer(0.1, lambda: (self.shutdown(wait=False, cancel_futures=True), gate.set())).start()
+            return futures[-1]
+
+    futures = []
+    with Closing(1) as executor:
+        executor.submit(gate.wait)
+        results = chubanov.solve_many([Problem(variables=["x"])] * 3, executor=executor)
+    assert [type(result) for result in results] == [CancelledError] * 3

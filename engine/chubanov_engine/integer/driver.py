@@ -34,7 +34,7 @@ def solve(
                 outcome = search.solve(first)
         finally:
             run.listener.progress(None)
-    run.stats.start = "highs" if run.stats.highs_runs else "none"
+    run.stats.start = "highs" if run.stats.highs_runs else "barrier" if run.stats.barrier_steps else "none"
     seconds = run.stats.seconds
     seconds["search"] -= search.ledger.sink_seconds
     seconds["check"] = seconds.get("check", 0.0) + search.ledger.sink_seconds

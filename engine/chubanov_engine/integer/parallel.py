@@ -26,7 +26,7 @@ from chubanov_engine.integer.watch import Watch
 from chubanov_engine.lp.settings import Settings
 from chubanov_engine.numbers.proof_steps import Incumbent, ProofStep
 from chubanov_engine.numbers.rationals import Array, Floats, Rational
-from chubanov_engine.numbers.run import OutOfTime, Run, Stats
+from chubanov_engine.numbers.run import OutOfTime, Run, Stats, add_counts
 
 SLICE_SECONDS = 1.0
 LOST_SECONDS = 30.0  # after which a job is given up
@@ -36,7 +36,6 @@ _NODES_PER_JOB = 200
 _NUMBERS_PER_JOB = 2**32
 _MOST_FAILURES = 3  # in a row; then the search goes on alone
 _POLL_SECONDS = 0.05
-_COUNTS = ("nodes", "safe_nodes", "exact_nodes", "rounds", "walks", "slides", "jumps", "subsolver_calls", "highs_runs")
 
 
 class Job(NamedTuple):
@@ -90,6 +89,12 @@ def search_subtrees(job: Job) -> Result:
     return Result(steps, nodes, ledger.least_leaf, history.table - job.history, run.stats, time.perf_counter() - began)
 
 
+def _cause(future: Future[Result]) -> str:
+    if not future.done():
+        return f"did not come back within {LOST_SECONDS:g} s"
+    return "was cancelled" if future.cancelled() else f"failed with {future.exception()!r}"
+
+
 @dataclass
 class _Pending:
     nodes: list[Node]
@@ -102,11 +107,19 @@ class Dispatcher:
         self._shared = pickle.dumps((tree.frame, context.points, context.settings))
         self._pending: dict[Future[Result], _Pending] = {}
         self._jobs = self._failures = 0
+        self._has_warned = False
         self._window = 3  # jobs at a time. An executor does not tell its size, so this grows until they have to queue
 
     @property
     def is_usable(self) -> bool:
         return self._failures < _MOST_FAILURES
+
+    def wake(self) -> None:
+        """A pool that forks makes all its workers for its first task, so the caller chooses the moment for this one."""
+        try:
+            self._executor.submit(int)
+        except Exception as error:
+            self._give_up(error)
 
     def nodes(self) -> list[Node]:
         return [node for pending in self._pending.values() for node in pending.nodes]
@@ -127,6 +140,7 @@ class Dispatcher:
                 break
             if is_done or time.perf_counter() - pending.sent > LOST_SECONDS:
                 self._failures += 1
+                self._warn(_cause(future))
                 self._reopen(future)
         if not self.is_usable:
             self.recall()
@@ -154,10 +168,20 @@ class Dispatcher:
         )
         try:
             self._pending[self._executor.submit(search_subtrees, job)] = _Pending(nodes, time.perf_counter())
-        except Exception:  # each kind of executor has its own errors for being broken or shut down
-            self._failures = _MOST_FAILURES
+        except Exception as error:
+            self._give_up(error)
             for node in nodes:
                 waiting.push(node)
+
+    def _give_up(self, error: Exception) -> None:
+        """Each kind of executor has its own errors for being broken or shut down."""
+        self._failures = _MOST_FAILURES
+        self._warn(f"was refused with {error!r}")
+
+    def _warn(self, cause: str) -> None:
+        if not self._has_warned:
+            self._has_warned = True
+            self._context.run.warnings.append(f"a job for the executor {cause}; that costs time, but no result is lost")
 
     def _reopen(self, future: Future[Result]) -> None:
         future.cancel()
@@ -169,10 +193,11 @@ class Dispatcher:
         waited = time.perf_counter() - self._pending.pop(future).sent
         if result.seconds >= SLICE_SECONDS:
             self._window = max(2, self._window + (waited < 1.3 * result.seconds) - (waited > 2.2 * result.seconds))
-        self._failures = 0
+        if self.is_usable:
+            self._failures = 0
         for node in result.nodes:
             self._tree.waiting.push(node)
-        if len(self._tree):
+        if len(self._tree) and self.is_usable:
             self._submit()  # so that the worker does not wait while its steps are checked
         for step in result.steps:
             if isinstance(step, Incumbent):
@@ -181,5 +206,4 @@ class Dispatcher:
                 context.ledger.write(step)
         context.ledger.count_leaf(result.least_leaf)
         self._tree.history.add(result.history)
-        for name in _COUNTS:
-            setattr(context.run.stats, name, getattr(context.run.stats, name) + getattr(result.stats, name))
+        add_counts(context.run.stats, result.stats)

@@ -177,8 +177,14 @@ class Search:
     def _consider_workers(self, tree: Tree) -> None:
         if self._executor is None or self._ray is not None or self._run.stats.nodes < parallel.FEWEST_NODES:
             return
+        self._scout.stop()  # a forked worker would inherit the locks that its thread holds
+        if self._scout.is_running:
+            return
         self.ledger.release()
         self._dispatcher = parallel.Dispatcher(self._executor, tree, self._context)
+        with self.watch.without_handler():
+            self._dispatcher.wake()
+        self._scout.resume()
         self._scout.patience = parallel.SLICE_SECONDS  # it would take a core from the workers
 
     def _poll(self) -> None:

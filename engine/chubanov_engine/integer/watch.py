@@ -11,7 +11,7 @@ from chubanov_engine.numbers.run import OutOfTime, Run
 class Watch(Run):
     def __init__(self, outer: Run) -> None:
         super().__init__()
-        self.stats = outer.stats
+        self.stats, self.warnings = outer.stats, outer.warnings
         self.reserve = 0.0  # the seconds that it will take to close the proof
         self.has_heard = False  # a Ctrl-C
         self.stopped_between_steps = False
@@ -49,6 +49,21 @@ class Watch(Run):
             yield
         finally:
             signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    @contextmanager
+    def without_handler(self) -> Iterator[None]:
+        """A process that is forked inside does not inherit our handler. Only for use between steps."""
+        is_ours = signal.getsignal(signal.SIGINT) == self._hear
+        try:
+            if is_ours:
+                signal.signal(signal.SIGINT, signal.default_int_handler)
+            yield
+        except KeyboardInterrupt:
+            self.stopped_between_steps = True
+            raise
+        finally:
+            if is_ours:
+                signal.signal(signal.SIGINT, self._hear)
 
     def _hear(self, *_: object) -> None:
         if self.has_heard:

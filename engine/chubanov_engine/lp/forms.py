@@ -97,7 +97,7 @@ class _Forms:
         stats.fold_walks += goal is not None
         stats.exact_walks += arithmetic.bits is None
         stats.precision_bits = max(stats.precision_bits, arithmetic.bits or 0)
-        slides, jumps = stats.slides, stats.jumps
+        before = stats.slides, stats.jumps, stats.exchanges
         with run.stage("walk"), self._tracer.observing(program, in_view, folded=goal is not None) as observer:
             walk = Walk(
                 program,
@@ -109,7 +109,8 @@ class _Forms:
                 observer=observer,
             )
             WALKS[settings.method](walk, backed_by_chubanov(SUBSOLVERS[settings.subsolver]))
-        moves = f"{counted(stats.slides - slides, 'slide')} and {counted(stats.jumps - jumps, 'jump')}"
+        slides, jumps, exchanges = stats.slides - before[0], stats.jumps - before[1], stats.exchanges - before[2]
+        moves = f"{counted(slides, 'slide')}, {counted(jumps, 'jump')} and {counted(exchanges, 'exchange')}"
         remark = _REMARKS[type(walk.ending)] if goal is None or walk.has_reached_goal else "; the error stays positive"
         run.note("walk", f"{moves} in {arithmetic.name}{remark}")
         return walk

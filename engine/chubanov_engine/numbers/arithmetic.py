@@ -65,13 +65,6 @@ class Arithmetic(ABC):
         """Numbers of the same signs and about the same sizes that are cheap to work with: in `mpq`, powers of two."""
         return numbers
 
-    def first_to_zero(self, levels: Array, rates: Array, square: Number) -> int | None:
-        """Which level reaches zero first, at the rates of unit rows along a direction of this squared length."""
-        falling = np.flatnonzero(rates < 0)
-        if self.bits:
-            falling = falling[rates[falling] ** 2 > self.tolerance(0.7) ** 2 * square]
-        return int(falling[np.argmax(levels[falling] / rates[falling])]) if len(falling) else None
-
     def first_to_arrive(self, gaps: Array, rates: Array) -> int | None:
         """Which gap closes first at these rates. Each has the sign of its rate, and may be infinite."""
         moving = np.flatnonzero(rates.astype(bool) & (abs(gaps) < np.inf))
@@ -141,12 +134,6 @@ class Float64(Arithmetic):
 
     def full(self, shape: int | tuple[int, ...], value: int = 0) -> Array:
         return np.full(shape, float(value)) if value else np.zeros(shape)
-
-    def first_to_zero(self, levels: Array, rates: Array, square: Number) -> int | None:
-        """In four array operations, as this is the walk's inner loop. Of levels at zero, the steepest comes first."""
-        pressures = (rates + self.tolerance(0.7) * square**0.5) / np.maximum(levels, 1 / _WIDEST_DOUBLE)
-        first = int(pressures.argmin())
-        return first if pressures[first] < 0 else None
 
     def first_to_arrive(self, gaps: Array, rates: Array) -> int | None:
         pressures = rates / gaps

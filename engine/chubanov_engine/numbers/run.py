@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 _PULSE_SECONDS = 0.2
@@ -25,6 +25,7 @@ class Stats:
     fold_walks: int = 0  # those of the walks that ran on the primal-dual fold
     slides: int = 0
     jumps: int = 0
+    exchanges: int = field(default=0, kw_only=True)  # changes of basis that stay at a degenerate vertex
     subsolver_calls: int = 0
     rescalings: int = 0
     hand_overs: int = 0  # calls that another subsolver left to Chubanov's algorithm
@@ -33,10 +34,17 @@ class Stats:
     barrier_steps: int = 0
     sharpenings: int = 0  # magnified re-solves by the solver that supplied the start
     nodes: int = 0  # of branch and bound
-    safe_nodes: int = 0  # those that a safe bound from floating-point duals settled
-    exact_nodes: int = 0  # those that went to the exact LP engine
-    cuts: int = 0  # cutting planes derived
+    safe_nodes: int = 0  # those closed by propagation or by floating-point duals, with no exact solve
+    exact_nodes: int = 0  # those that needed an exact solve
+    cuts: int = 0  # cutting planes that entered the proof
     seconds: dict[str, float] = field(default_factory=dict)  # by stage; no time is counted twice
+
+
+def add_counts(total: Stats, part: Stats) -> None:
+    """Take in what ran in another process."""
+    for name in (each.name for each in fields(Stats) if each.type is int):
+        ours, theirs = getattr(total, name), getattr(part, name)
+        setattr(total, name, max(ours, theirs) if name == "precision_bits" else ours + theirs)
 
 
 class Step(NamedTuple):
@@ -71,6 +79,7 @@ class Run:
         self.trace: list[Step] | None = [] if trace else None
         self.traced = 0  # how many of the current program's first columns make up the trace's points
         self.stats = Stats()
+        self.warnings: list[str] = []  # for the user, once the solve is over
         self.listener = listener or Listener()
         self._stage = ""
         self._stage_began = time.perf_counter()

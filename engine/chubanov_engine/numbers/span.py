@@ -82,12 +82,6 @@ class Span:
             vector = vector - self.onto(vector)
         return vector
 
-    def off_last(self, vector: Array) -> Array:
-        """The same, for a vector that lay in the kernel before the last row came."""
-        axis = self._orthogonal[self.rank - 1]
-        projection: Array = vector - axis * (axis.dot(vector) / self._squares[self.rank - 1])
-        return projection
-
     def weights(self, rows: Array) -> Array:
         """W with W A = rows, for rows in the span."""
         weights: Array = (rows @ self.axes.T) / self._squares[: self.rank]

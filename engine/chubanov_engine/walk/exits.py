@@ -114,9 +114,14 @@ class Exits:
             return True
         self._open[edge] = False
         row = face.ties.next_row(face.variables[rows], rates[place], face.variables[face.owners[edge]])
-        face.pivot(edge, rows[row])
+        self._exchange(edge, rows[row])
         self._has_exchanged = True
         return True
+
+    def _exchange(self, edge: int, row: int) -> None:
+        """Another basis of the same vertex."""
+        self._face.run.stats.exchanges += 1
+        self._face.pivot(edge, row)
 
     def _cone(self, edges: Indices, rates: Array) -> tuple[Cone, tuple[Array, Array]]:
         """The question in units that give every edge and every row a length near 1, and those units."""
@@ -157,7 +162,7 @@ class Exits:
             edge, row = divmod(int(speeds.argmax()), len(rows))
             if not speeds[edge, row] > face.tolerances.poor_pivot:
                 break
-            face.pivot(edges[edge], rows[row])
+            self._exchange(edges[edge], rows[row])
             self._open[edges[edge]], held = False, True
         return held
 
@@ -180,7 +185,7 @@ class Exits:
             if len(falling) and lengths[first := lengths.argmin()] < length:
                 stop = falling[first]
                 length = levels[stop] / -rates[stop]
-                face.pivot(edges[stop], row)
+                self._exchange(edges[stop], row)
                 levels = np.maximum(levels + length * rates, zero)
                 levels[stop] = multipliers[row] - length
             else:

@@ -79,5 +79,6 @@ def repair_lines(repairs: Repairs) -> list[str]:
 
 
 def _counts(stats: Stats) -> str:
-    counts = {"bases": stats.rounds, "barrier steps": stats.barrier_steps, "jumps": stats.jumps}
+    counts = {"bases": stats.rounds, "barrier steps": stats.barrier_steps}
+    counts |= {"jumps": stats.jumps, "exchanges": stats.exchanges}
     return "working" + "".join(f", {name} {count}" for name, count in counts.items() if count)

@@ -78,7 +78,7 @@ def linprog(
         found = dict.fromkeys(("x", "slack", "con")) | {side: _result(residual=None, marginals=None) for side in _SIDES}
     if solution._integer:
         found |= _search(solution)
-    steps = solution.stats.slides + solution.stats.jumps
+    steps = solution.stats.slides + solution.stats.jumps + solution.stats.exchanges
     return _result(
         **found,
         fun=solution.objective,

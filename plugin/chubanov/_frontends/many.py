@@ -1,9 +1,11 @@
 """Many solves, in a loop or on an executor, with the results in order."""
 
 import sys
-from collections.abc import Generator, Iterable, Mapping
-from concurrent.futures import Executor, Future, as_completed
+from collections.abc import Collection, Generator, Iterable, Iterator, Mapping
+from concurrent.futures import Executor, Future
+from contextlib import suppress
 from dataclasses import replace
+from queue import Empty, SimpleQueue
 from typing import Any, TypeAlias
 
 import gmpy2
@@ -20,6 +22,8 @@ from chubanov_engine.numbers.run import Run
 
 Result: TypeAlias = Solution | Exception
 _Finished: TypeAlias = Generator[tuple[int, Result], None, None]  # positions and results, as they come
+
+_WAIT_SECONDS = 0.2
 
 
 def solve_many(
@@ -92,7 +96,7 @@ def _on_executor(models: Mapping[int, Translation], options: Options, executor: 
                 futures[executor.submit(_solve_data, model.data, options)] = k
             except Exception as error:  # the pool broke or was shut down
                 yield k, error
-        for future in as_completed(futures):
+        for future in _as_done(futures):
             try:
                 result: Result = future.result()
             except Exception as error:
@@ -101,6 +105,18 @@ def _on_executor(models: Mapping[int, Translation], options: Options, executor: 
     finally:
         for future in futures:
             future.cancel()
+
+
+def _as_done(futures: Collection[Future[Solution]]) -> Iterator[Future[Solution]]:
+    """`as_completed` would wait for ever on a future that was cancelled by `shutdown`. Callbacks do hear of that."""
+    done: SimpleQueue[Future[Solution]] = SimpleQueue()
+    for future in futures:
+        future.add_done_callback(done.put)
+    left = len(futures)
+    while left:
+        with suppress(Empty):  # on Windows, only a wait with an end hears Ctrl-C
+            yield done.get(timeout=_WAIT_SECONDS)
+            left -= 1
 
 
 def _rejoined(solution: Solution, model: Translation) -> Solution:

@@ -48,8 +48,8 @@ def read_and_solve(
     if run.trace is not None:
         solution = replace(solution, trace=tuple(run.trace))
     listener.result(solution)
-    if hint:
-        warn(hint)
+    for message in filter(None, [*run.warnings, hint]):
+        warn(message)
     return solution, translation
 
 

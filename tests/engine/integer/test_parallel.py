@@ -4,6 +4,7 @@ import itertools
 import multiprocessing
 import os
 import shutil
+import signal
 import subprocess
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 
@@ -13,6 +14,7 @@ import chubanov
 from chubanov_engine.integer import parallel, search
 from chubanov_engine.integer.cuts import loop
 from chubanov_engine.integer.scout import Scout
+from chubanov_engine.start.hosting import is_winding_down
 from integer_programs import knapsacks
 
 PROBLEM = knapsacks(2, items=28, rows=6, flow=True)
@@ -67,14 +69,15 @@ def test_threads_and_a_gap(optimum, joined):
 
 class Unreliable(Executor):
     def __init__(self, fates):
-        self.fates = itertools.cycle(fates)
+        self.fates, self.met = itertools.cycle(fates), []
 
     def submit(self, function, *arguments):
-        future, fate = Future(), next(self.fates)
+        future, fate = Future(), next(self.fates) if arguments else "works"
+        self.met += [fate] * bool(arguments)
         if fate == "works":
             future.set_result(function(*arguments))
         elif fate == "fails":
-            future.set_exception(MemoryError())
+            future.set_exception(MemoryError("out of cores"))
         elif fate == "cancelled":
             future.cancel()
         elif fate == "refused":
@@ -82,13 +85,46 @@ class Unreliable(Executor):
         return future
 
 
-@pytest.mark.parametrize("fate", ["fails", "cancelled", "hangs", "refused"])
+CAUSES = {"fails": "MemoryError.*cores", "cancelled": "cancelled", "hangs": "come back", "refused": "after shutdown"}
+
+
+@pytest.mark.parametrize("fate", CAUSES)
 @pytest.mark.parametrize("working", [0, 2])
 def test_lost_jobs(fate, working, optimum, joined, monkeypatch):
     monkeypatch.setattr(parallel, "LOST_SECONDS", 0.2)
-    solution = chubanov.solve(PROBLEM, executor=Unreliable(["works"] * working + [fate]))
-    assert (solution.status, solution.objective) == ("optimal", optimum)
-    assert bool(joined) == bool(working) or fate == "refused"
+    executor = Unreliable(["works"] * working + [fate])
+    with pytest.warns(chubanov.ChubanovWarning, match=CAUSES[fate]) as caught:
+        solution = chubanov.solve(PROBLEM, executor=executor)
+    assert (solution.status, solution.objective, len(caught)) == ("optimal", optimum, 1)
+    assert bool(joined) == bool(working)
+    if fate == "refused":
+        assert executor.met == ["works"] * working + ["refused"]
+
+
+def test_every_count_of_a_worker_is_kept(joined):
+    solution = chubanov.solve(
+        knapsacks(2, items=12, flow=True), start="none", form="fold", executor=Unreliable(["works"])
+    )
+    theirs = [future.result().stats for future in joined]
+    for name in ("nodes", "fold_walks", "jumps"):
+        assert getattr(solution.stats, name) >= sum(getattr(each, name) for each in theirs) > 0
+    assert solution.stats.fold_walks > sum(each.fold_walks for each in theirs)
+
+
+def has_default_handler():
+    return signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="this system does not fork")
+@pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")  # pytest's own threads
+def test_a_pool_that_forks_gets_neither_the_thread_of_highs_nor_our_handler(optimum, joined, monkeypatch):
+    threads, fork = [], os.fork
+    monkeypatch.setattr(os, "fork", lambda: threads.append(is_winding_down()) or fork())
+    monkeypatch.setattr(Scout, "take", lambda self: self.start() or [])
+    with ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("fork")) as executor:
+        assert chubanov.solve(PROBLEM, executor=executor).objective == optimum
+        assert threads == [False, False] and joined
+        assert executor.submit(has_default_handler).result()
 
 
 def test_a_worker_that_dies(optimum):
@@ -97,7 +133,7 @@ def test_a_worker_that_dies(optimum):
             return executor.submit(*((os._exit, 1) if next(count) == 2 else call))
 
     count = itertools.count()
-    with pool() as executor:
+    with pool() as executor, pytest.warns(chubanov.ChubanovWarning, match="BrokenProcessPool"):
         assert chubanov.solve(PROBLEM, executor=Dying()).objective == optimum
     assert next(count) > 2
 

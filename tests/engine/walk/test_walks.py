@@ -1,11 +1,13 @@
 """What sets each walk and each jump apart, seen move by move in rationals."""
 
 import random
+import sys
 from itertools import pairwise
 
 import numpy as np
 import pytest
 
+from chubanov import Problem, solve
 from chubanov_engine.basis.status import AT_LOWER, BASIC
 from chubanov_engine.lp.settings import WALKS
 from chubanov_engine.numbers.run import Run
@@ -14,6 +16,7 @@ from chubanov_engine.subsolver.cone import Blocked
 from chubanov_engine.walk import pricing
 from chubanov_engine.walk.ending import AtOptimum, OnRay
 from chubanov_engine.walk.exits import Exits
+from chubanov_engine.walk.face import Face
 from chubanov_engine.walk.position import Position
 from chubanov_engine.walk.walk import Walk
 from walking import Watched, rounded, with_optimal_pair
@@ -113,3 +116,17 @@ def test_short_questions_end_too_with_one_row_released_at_a_time(monkeypatch):
         assert type(short.ending) is type(full.ending), seed
         endings.add(type(short.ending))
     assert endings == {AtOptimum, OnRay}
+
+
+def test_every_exchange_at_a_degenerate_vertex_is_counted(monkeypatch):
+    callers, pivot = [], Face.pivot
+    monkeypatch.setattr(
+        Face, "pivot", lambda *call: callers.append(sys._getframe(1).f_globals["__name__"]) or pivot(*call)
+    )
+    rng, cells = random.Random(0), [(i, j) for i in range(8) for j in range(8)]
+    rows = {f"{k}{n}": ({str(cell): 1 for cell in cells if cell[k] == n}, 1, 1) for k in (0, 1) for n in range(8)}
+    costs = {str(cell): rng.randint(1, 30) for cell in cells}
+    stats = solve(
+        Problem(objective=costs, variables=dict.fromkeys(costs, (0, None)), constraints=rows), form="primal"
+    ).stats
+    assert stats.exchanges == callers.count(Exits.__module__) > 0

@@ -41,7 +41,7 @@ def summary(solution: Solution, translation: PyomoTranslation | None, options: O
         if solution.bound is not None:
             results.objective_bound = _still_a_bound(solution.bound, translation.data.maximise)
     if "iteration_count" in results:  # before Pyomo 6.10
-        results.iteration_count = solution.stats.slides + solution.stats.jumps
+        results.iteration_count = solution.stats.slides + solution.stats.jumps + solution.stats.exchanges
     results.extra_info.solution = solution
     results.solution_loader = _Loader(solution, None if solution.objective is None else translation, options)
     return results
