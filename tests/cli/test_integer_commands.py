@@ -8,7 +8,7 @@ import pytest
 from chubanov import read
 from chubanov._cli import solve as command
 from chubanov._records.data import Translation
-from chubanov_engine.numbers.proof_steps import Leaf
+from chubanov_engine.integer.proof.steps import Leaf
 from proof.prover import answer_of, multipliers
 
 WHOLE = "max\n 2 n + 7\nst\n r: 2 n <= 5\ngeneral\n n\nend\n"

@@ -16,7 +16,7 @@ from chubanov import Constraint, Problem, Solution, Status, Variable
 from chubanov._proof.integer.checker import Checker
 from chubanov._proof.integer.verdict import confirm
 from chubanov._records.named import NamedVector
-from chubanov_engine.numbers.proof_steps import (
+from chubanov_engine.integer.proof.steps import (
     Branch,
     Cut,
     Forget,

@@ -19,7 +19,7 @@ from chubanov._proof.integer.checker import Checker
 from chubanov._proof.integer.digits import DigitMatrix, MirroredBox
 from chubanov._proof.integer.rows import Row
 from chubanov._proof.integer.sums import add_up, least
-from chubanov_engine.numbers.proof_steps import (
+from chubanov_engine.integer.proof.steps import (
     Branch,
     Cut,
     Forget,

@@ -5,11 +5,11 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from chubanov_engine.integer.outcomes import Goal, Outcome
-from chubanov_engine.integer.search import Search
+from chubanov_engine.integer.problem.outcomes import Limits, Outcome
+from chubanov_engine.integer.proof.steps import Sink
+from chubanov_engine.integer.search.loop import Search
 from chubanov_engine.lp.settings import Settings
 from chubanov_engine.numbers.program import LinearProgram
-from chubanov_engine.numbers.proof_steps import Sink
 from chubanov_engine.numbers.rationals import Indices, Rational
 from chubanov_engine.numbers.run import Run
 
@@ -21,16 +21,16 @@ def solve(
     run: Run,
     sink: Sink,
     *,
-    goal: Goal | None = None,
+    limits: Limits | None = None,
     first: Sequence[Rational | None] | None = None,
     executor: Executor | None = None,
 ) -> Outcome:
     """The steps of the proof go to `sink` as they are made. `first` is a point to start from, right or wrong."""
     with run.stage("search"), np.errstate(all="ignore"):
-        search = Search(program, integers, settings, run, sink, goal or Goal(), executor)
+        search = Search(program, integers, settings, run, sink, limits or Limits(), executor)
         run.listener.progress(search.standing)
         try:
-            with search.watch.deferring_interrupts():
+            with search.clock.deferring_interrupts():
                 outcome = search.solve(first)
         finally:
             run.listener.progress(None)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from chubanov._records.data import ProblemData
 from chubanov._records.named import EMPTY, NamedVector
 from chubanov._records.repairs import Repairs
-from chubanov_engine.numbers.proof_steps import ProofStep
+from chubanov_engine.integer.proof.steps import ProofStep
 from chubanov_engine.numbers.run import Stats, Step
 
 

@@ -21,7 +21,7 @@ from chubanov._solving.linear import engine_settings
 from chubanov._solving.outcome import named_point, to_answer
 from chubanov._solving.warm import carried_point
 from chubanov_engine.integer import driver
-from chubanov_engine.integer.outcomes import Goal, Infeasible, Optimal, Outcome, Unbounded
+from chubanov_engine.integer.problem.outcomes import Infeasible, Limits, Optimal, Outcome, Unbounded
 from chubanov_engine.lp import driver as linear_driver
 from chubanov_engine.lp import outcomes as linear_outcomes
 from chubanov_engine.numbers.rationals import Rational, Vector, zeros
@@ -31,19 +31,19 @@ from chubanov_engine.numbers.run import OutOfTime, Run, Stats
 def solve_integer(model: Translation, options: Options, previous: Answer | None, run: Run) -> Answer:
     data = model.data
     checker = Checker(data)
-    goal = Goal(mpq(options.relative_gap), mpq(options.absolute_gap), -1 if data.maximise else 1, data.constant)
+    limits = Limits(mpq(options.relative_gap), mpq(options.absolute_gap), -1 if data.maximise else 1, data.constant)
     outcome = driver.solve(
         data.program,
         np.array(sorted(data.integers), dtype=np.intp),
         engine_settings(options),
         run,
         checker.follow,
-        goal=goal,
+        limits=limits,
         first=model.first_point or carried_point(previous, data),
         executor=options.executor,
     )
     began = time.perf_counter()  # not a stage, since what was found by the time limit must outlast it
-    solution = _to_answer(outcome, model, goal, run.stats)
+    solution = _to_answer(outcome, model, limits, run.stats)
     solution = replace(solution, _proof=confirm(checker, solution))
     run.stats.seconds["check"] = run.stats.seconds.get("check", 0.0) + time.perf_counter() - began
     if solution.status == Status.INFEASIBLE:
@@ -52,11 +52,11 @@ def solve_integer(model: Translation, options: Options, previous: Answer | None,
     return solution
 
 
-def _to_answer(outcome: Outcome, model: Translation, goal: Goal, stats: Stats) -> Answer:
+def _to_answer(outcome: Outcome, model: Translation, limits: Limits, stats: Stats) -> Answer:
     """The solution that the outcome claims; it has not been checked yet."""
 
     def shown(objective: Rational | None) -> Fraction | None:
-        return None if objective is None else to_fraction(goal.shown(objective))
+        return None if objective is None else to_fraction(limits.shown(objective))
 
     data = model.data
     parts: dict[str, Any] = {"stats": stats, "_data": data, "_integer": True}

@@ -71,7 +71,7 @@ def _worth_moving(elastic: Elastic, data: ProblemData, solution: Answer) -> list
 def _least_for_integers(elastic: Elastic, options: Options, run: Run) -> Answer | None:
     """This search only proposes the moves, so its proof is not kept: the model is solved again after them."""
     from chubanov_engine.integer import driver as integer_driver
-    from chubanov_engine.integer.outcomes import Optimal, Stopped
+    from chubanov_engine.integer.problem.outcomes import Optimal, Stopped
 
     data = elastic.program(elastic.movable(range(len(elastic.data.variables))))
     integers = np.array(sorted(data.integers), dtype=np.intp)

@@ -8,9 +8,9 @@ import pytest
 
 import chubanov
 from chubanov import Constraint, Problem, Variable
-from chubanov_engine.integer import search
-from chubanov_engine.integer.relaxation import Relaxation, Verdict
-from chubanov_engine.integer.scout import Scout
+from chubanov_engine.integer.heuristics.mip import MipHeuristic
+from chubanov_engine.integer.relaxation.highs import LpStatus, Relaxation
+from chubanov_engine.integer.search import loop as search
 from integer_models import INTEGER_CASES, integer_case
 from integer_programs import answer, awkward_program, enumerated, knapsacks
 from support import number
@@ -73,13 +73,15 @@ def test_spoiled_proposals_cost_only_time(what, quick_nodes, monkeypatch):
     def lie(self, *arguments):
         truth = honest(self, *arguments)
         if what == "solve":
-            return truth if rng.random() < 0.5 else list(Verdict)[rng.integers(len(Verdict))]
+            return truth if rng.random() < 0.5 else list(LpStatus)[rng.integers(len(LpStatus))]
         if what == "basis":
             return None if truth is None else rng.integers(0, 4, len(truth)).astype(np.int8)
         return spoiled(rng, truth)
 
     if what == "points":
-        monkeypatch.setattr(Scout, "take", lambda self: [spoiled(rng, rng.integers(-1, 3, len(self._integer)) * 1.0)])
+        monkeypatch.setattr(
+            MipHeuristic, "take", lambda self: [spoiled(rng, rng.integers(-1, 3, len(self._integer)) * 1.0)]
+        )
     else:
         monkeypatch.setattr(Relaxation, what, lie)
     for problem in [*map(awkward_program, range(1000, 1025)), *(knapsacks(seed, 6, flow=seed) for seed in range(2))]:

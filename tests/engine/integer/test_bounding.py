@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from gmpy2 import mpq
 
-from chubanov_engine.integer.bounding import Bounder, exact_bound
-from chubanov_engine.integer.frame import Frame
-from chubanov_engine.integer.guessing import common_denominator, fractions
-from chubanov_engine.integer.ledger import Ledger
-from chubanov_engine.integer.model import Model
+from chubanov_engine.integer.problem.model import Model
+from chubanov_engine.integer.problem.presolved import Presolved
+from chubanov_engine.integer.proof.log import Ledger
+from chubanov_engine.integer.relaxation.reconstruction import common_denominator, fractions
+from chubanov_engine.integer.relaxation.safe_bound import Bounder, exact_bound
 from chubanov_engine.numbers.program import Bounds, LinearProgram
 from chubanov_engine.numbers.rationals import objects, zeros
 from chubanov_engine.numbers.sparse import SparseMatrix
@@ -32,8 +32,8 @@ def test_a_safe_bound_is_just_below_the_exact_one(farkas):
         program = LinearProgram(
             matrix, cost, Bounds.of(lower, [None if rng.random() < 0.1 else each for each in upper])
         )
-        frame = Frame(Model(program, np.zeros(4, dtype=bool), Ledger(print)))
-        safe = Bounder(frame).safe(duals.astype(float), frame.box, farkas=farkas)
+        presolved = Presolved(Model(program, np.zeros(4, dtype=bool), Ledger(print)))
+        safe = Bounder(presolved).safe(duals.astype(float), presolved.domain, farkas=farkas)
         if safe is not None:
             used, numerators, denominator = safe.multipliers
             rounded = zeros(3)

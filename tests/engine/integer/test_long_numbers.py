@@ -9,7 +9,7 @@ import pytest
 import chubanov
 import long_numbers
 from chubanov import Constraint, Problem, Variable
-from chubanov_engine.integer.restriction import restriction
+from chubanov_engine.integer.heuristics.restriction import restriction
 from integer_programs import enumerated, knapsacks
 
 EXTREMES = [10**12, 10**16, 10**24, 10**40, 10**400]

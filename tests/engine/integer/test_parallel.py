@@ -11,9 +11,10 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 import pytest
 
 import chubanov
-from chubanov_engine.integer import parallel, search
-from chubanov_engine.integer.cuts import loop
-from chubanov_engine.integer.scout import Scout
+from chubanov_engine.integer.heuristics.mip import MipHeuristic
+from chubanov_engine.integer.search import loop as search
+from chubanov_engine.integer.search import workers
+from chubanov_engine.integer.separation import loop
 from chubanov_engine.start.hosting import is_winding_down
 from integer_programs import knapsacks
 
@@ -28,13 +29,13 @@ def optimum():
 @pytest.fixture(autouse=True)
 def joined(monkeypatch):
     """The jobs whose steps joined the proof. They are small, come early, and must find the points themselves."""
-    jobs, join = [], parallel.Dispatcher._join
-    monkeypatch.setattr(parallel.Dispatcher, "_join", lambda self, future: jobs.append(future) or join(self, future))
-    monkeypatch.setattr(parallel, "FEWEST_NODES", 3)
-    monkeypatch.setattr(parallel, "SLICE_SECONDS", 0.01)
+    jobs, join = [], workers.Dispatcher._join
+    monkeypatch.setattr(workers.Dispatcher, "_join", lambda self, future: jobs.append(future) or join(self, future))
+    monkeypatch.setattr(workers, "FEWEST_NODES", 3)
+    monkeypatch.setattr(workers, "SLICE_SECONDS", 0.01)
     monkeypatch.setattr(search, "QUICK_NODES", 0)
     monkeypatch.setattr(loop, "_MOST_ROUNDS", 2)
-    monkeypatch.setattr(Scout, "take", lambda self: [])
+    monkeypatch.setattr(MipHeuristic, "take", lambda self: [])
     return jobs
 
 
@@ -91,7 +92,7 @@ CAUSES = {"fails": "MemoryError.*cores", "cancelled": "cancelled", "hangs": "com
 @pytest.mark.parametrize("fate", CAUSES)
 @pytest.mark.parametrize("working", [0, 2])
 def test_lost_jobs(fate, working, optimum, joined, monkeypatch):
-    monkeypatch.setattr(parallel, "LOST_SECONDS", 0.2)
+    monkeypatch.setattr(workers, "LOST_SECONDS", 0.2)
     executor = Unreliable(["works"] * working + [fate])
     with pytest.warns(chubanov.ChubanovWarning, match=CAUSES[fate]) as caught:
         solution = chubanov.solve(PROBLEM, executor=executor)
@@ -120,7 +121,7 @@ def has_default_handler():
 def test_a_pool_that_forks_gets_neither_the_thread_of_highs_nor_our_handler(optimum, joined, monkeypatch):
     threads, fork = [], os.fork
     monkeypatch.setattr(os, "fork", lambda: threads.append(is_winding_down()) or fork())
-    monkeypatch.setattr(Scout, "take", lambda self: self.start() or [])
+    monkeypatch.setattr(MipHeuristic, "take", lambda self: self.start() or [])
     with ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("fork")) as executor:
         assert chubanov.solve(PROBLEM, executor=executor).objective == optimum
         assert threads == [False, False] and joined

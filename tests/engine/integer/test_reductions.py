@@ -12,13 +12,13 @@ import pytest
 
 import chubanov
 from chubanov import Constraint, Problem, Variable
-from chubanov_engine.integer import search
-from chubanov_engine.integer.cuts import cliques, covers, separation
-from chubanov_engine.integer.cuts.rounding import Equations
-from chubanov_engine.integer.model import Model
+from chubanov_engine.integer.heuristics.mip import MipHeuristic
 from chubanov_engine.integer.presolve import probing, rows
-from chubanov_engine.integer.root import Root
-from chubanov_engine.integer.scout import Scout
+from chubanov_engine.integer.problem.model import Model
+from chubanov_engine.integer.search import loop as search
+from chubanov_engine.integer.search.root import Root
+from chubanov_engine.integer.separation import cliques, covers, separator
+from chubanov_engine.integer.separation.rounding import Equations
 from integer_programs import awkward_program, feasible_slices, knapsacks
 
 pytestmark = pytest.mark.filterwarnings("ignore::chubanov.ChubanovWarning")
@@ -45,7 +45,7 @@ def proved(monkeypatch):
     """Counts, by kind, the rows that reach a proof. Every solve probes and cuts, with no point from HiGHS to help."""
     kinds, numbers, counts, ways = {}, {}, Counter(), {}
     monkeypatch.setattr(search, "QUICK_NODES", 0)
-    monkeypatch.setattr(Scout, "take", lambda self: [])
+    monkeypatch.setattr(MipHeuristic, "take", lambda self: [])
 
     def after(owner, name, note):
         honest = getattr(owner, name)
@@ -68,7 +68,7 @@ def proved(monkeypatch):
     after(Equations, "divided", lambda _, self: ways.update({self: "rounding"}))
     after(Equations, "as_they_are", lambda _, self: ways.update({self: "gomory"}))
     after(Equations, "recipe", lambda _, self, *rest: ways.update(last=ways[self]))
-    label(separation, "rounding_cut", None)
+    label(separator, "rounding_cut", None)
     label(covers, "_derived", "cover")
     label(cliques.Cliques, "cut", "clique")
     label(probing.Implication, "cut", "implied bound")
@@ -96,10 +96,10 @@ def test_no_row_or_bound_removes_an_integer_point(proved, monkeypatch):
         return draft(model, cut)
 
     def reducing(root, thorough):
-        frame, model = reduce(root, thorough), root._model
+        presolved, model = reduce(root, thorough), root._model
         bounds = ((k, bound) for k, bound in enumerate(model.bounds) if bound is not None)
         claims.extend(({k // 2: -1 if k % 2 else 1}, bound, model.ledger.cutoff) for k, bound in bounds)
-        return frame
+        return presolved
 
     monkeypatch.setattr(Model, "draft", drafting)
     monkeypatch.setattr(Root, "reduce", reducing)

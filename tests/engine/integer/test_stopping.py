@@ -11,11 +11,11 @@ import pytest
 
 import chubanov
 from chubanov._proof.integer.checker import Checker
-from chubanov_engine.integer import search
-from chubanov_engine.integer.scout import Scout
-from chubanov_engine.integer.tree import nodes
-from chubanov_engine.integer.tree.tree import Tree
-from chubanov_engine.numbers.proof_steps import Leaf
+from chubanov_engine.integer.heuristics.mip import MipHeuristic
+from chubanov_engine.integer.proof.steps import Leaf
+from chubanov_engine.integer.search import loop as search
+from chubanov_engine.integer.search import nodes
+from chubanov_engine.integer.search.tree import Tree
 from chubanov_engine.numbers.run import OutOfTime, Run
 from integer_programs import enumerated, knapsacks
 
@@ -25,8 +25,8 @@ OPTIMUM = enumerated(PROBLEM)[1]
 
 @pytest.fixture(autouse=True)
 def unaided(monkeypatch):
-    monkeypatch.setattr(Scout, "take", lambda self: [])
-    monkeypatch.setattr(Scout, "start", lambda self: None)
+    monkeypatch.setattr(MipHeuristic, "take", lambda self: [])
+    monkeypatch.setattr(MipHeuristic, "start", lambda self: None)
 
 
 def encloses(solution):

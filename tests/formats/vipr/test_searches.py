@@ -9,9 +9,10 @@ import chubanov
 from chubanov import Constraint, Problem, Variable
 from chubanov._formats.vipr.tree import Tree
 from chubanov._proof.integer.checker import Checker
-from chubanov_engine.integer import parallel, search
-from chubanov_engine.integer.cuts.separation import Separator
-from chubanov_engine.numbers.proof_steps import Cut
+from chubanov_engine.integer.proof.steps import Cut
+from chubanov_engine.integer.search import loop as search
+from chubanov_engine.integer.search import workers
+from chubanov_engine.integer.separation.separator import Separator
 from integer_models import INTEGER_CASES, integer_case
 from integer_programs import awkward_program, knapsacks
 
@@ -80,9 +81,9 @@ def test_a_search_that_stops_at_a_gap(assert_accepted):
 
 
 def test_a_proof_joined_from_workers(assert_accepted, monkeypatch):
-    results, search_subtrees = [], parallel.search_subtrees
-    monkeypatch.setattr(parallel, "FEWEST_NODES", 1)
-    monkeypatch.setattr(parallel, "search_subtrees", lambda job: results.append(search_subtrees(job)) or results[-1])
+    results, search_subtrees = [], workers.search_subtrees
+    monkeypatch.setattr(workers, "FEWEST_NODES", 1)
+    monkeypatch.setattr(workers, "search_subtrees", lambda job: results.append(search_subtrees(job)) or results[-1])
     with ThreadPoolExecutor(1) as executor:
         solution = chubanov.solve(problem := lines_of_a_space(), executor=executor)
     assert (solution.status, sum(bool(result.steps) for result in results) > 1) == ("optimal", True)

@@ -12,7 +12,7 @@ import chubanov
 from chubanov import ChubanovError, Constraint, FormatError, Problem, Solution, Variable
 from chubanov._formats.vipr import check_file
 from chubanov._formats.vipr.model import spelled
-from chubanov_engine.numbers.proof_steps import Implied, Incumbent, Leaf, Propagate
+from chubanov_engine.integer.proof.steps import Implied, Incumbent, Leaf, Propagate
 from proof.prover import Prover, answer_of, claims, exact, indices, multipliers
 from support import CASES, case_problem
 

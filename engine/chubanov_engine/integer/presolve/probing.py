@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import mpq, mpz
 
-from chubanov_engine.integer.ledger import exact_multipliers
-from chubanov_engine.integer.model import BY_BOUNDS, ROOT, Derivation, Model
-from chubanov_engine.integer.presolve.domain import Domain, Event, Probe, rounds_behind
 from chubanov_engine.integer.presolve.rows import worst_case
-from chubanov_engine.numbers.proof_steps import Implied, Propagate, Side
+from chubanov_engine.integer.problem.model import BY_BOUNDS, ROOT, Derivation, Model
+from chubanov_engine.integer.proof.log import exact_multipliers
+from chubanov_engine.integer.proof.steps import Implied, Propagate, Side
+from chubanov_engine.integer.propagation.domain import Domain, Event, Probe, rounds_behind
 from chubanov_engine.numbers.rationals import ONE, ZERO, Rational, objects
 from chubanov_engine.numbers.run import Run
 

@@ -4,12 +4,12 @@ import math
 
 from gmpy2 import mpq, mpz
 
-from chubanov_engine.integer.frame import Frame
-from chubanov_engine.integer.ledger import NO_MULTIPLIERS, exact_multipliers
-from chubanov_engine.integer.model import Derivation, Model, Row
-from chubanov_engine.integer.presolve.domain import Domain
-from chubanov_engine.integer.presolve.screening import Screen
-from chubanov_engine.numbers.proof_steps import Side
+from chubanov_engine.integer.problem.model import Derivation, Model, Row
+from chubanov_engine.integer.problem.presolved import Presolved
+from chubanov_engine.integer.proof.log import NO_MULTIPLIERS, exact_multipliers
+from chubanov_engine.integer.proof.steps import Side
+from chubanov_engine.integer.propagation.domain import Domain
+from chubanov_engine.integer.propagation.screening import Screen
 from chubanov_engine.numbers.rationals import ONE, Rational
 from chubanov_engine.numbers.run import Run
 
@@ -20,17 +20,17 @@ _LEAST_CHANGE = mpq(1, 10**6)  # of a coefficient's size: less is not worth a ro
 def presolve(model: Model, run: Run) -> Screen:
     """Propagate the bounds and tighten the rows, in turns. Returns the screen of what is left."""
     model.remove_fixed_columns()
-    screen = Screen(Frame(model))
+    screen = Screen(Presolved(model))
     for _ in range(_MOST_PASSES):
         run.tick()
         if Domain(model, screen).propagate():
             model.remove_fixed_columns()
-            screen = Screen(Frame(model))
+            screen = Screen(Presolved(model))
         chosen = screen.may_tighten()
         names = zip(screen.inequalities.rows[chosen].tolist(), screen.inequalities.signs[chosen].tolist(), strict=True)
         replaced = [_tighten(model, number, sign, run) for number, sign in names]
         if replaced:
-            screen = Screen(screen.frame.with_rows_of(model))
+            screen = Screen(screen.problem.with_rows_of(model))
         if not any(replaced):
             break
     return screen

@@ -19,7 +19,7 @@ from chubanov._proof.integer import entries
 from chubanov._proof.integer.box import Box, Changes, ceiling
 from chubanov._proof.integer.rows import Row, cut_row, objective_grid, split_row
 from chubanov._proof.integer.sums import Sum, add_up, residual
-from chubanov_engine.numbers.proof_steps import Branch, Cut, Forget, Implied, Leaf, ProofStep, Propagate, Side, Tighten
+from chubanov_engine.integer.proof.steps import Branch, Cut, Forget, Implied, Leaf, ProofStep, Propagate, Side, Tighten
 from chubanov_engine.numbers.rationals import ZERO, Rational
 
 

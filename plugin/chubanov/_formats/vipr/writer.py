@@ -17,7 +17,7 @@ from chubanov._proof.integer.verdict import minimised
 from chubanov._records.answer import Answer, Status
 from chubanov._records.data import ProblemData
 from chubanov._records.errors import ChubanovError, FormatError
-from chubanov_engine.numbers.proof_steps import Leaf, Multipliers, ProofStep
+from chubanov_engine.integer.proof.steps import Leaf, Multipliers, ProofStep
 from chubanov_engine.numbers.rationals import Rational, objects
 
 _MOST_IN_MEMORY = 2**23  # bytes of derivations; more wait in a temporary file

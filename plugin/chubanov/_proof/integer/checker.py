@@ -15,7 +15,7 @@ from chubanov._proof.integer.sums import Least, add_up, least
 from chubanov._records.data import ProblemData
 from chubanov._records.errors import ProofError
 from chubanov._records.text import short_text
-from chubanov_engine.numbers.proof_steps import (
+from chubanov_engine.integer.proof.steps import (
     Branch,
     Cut,
     Forget,

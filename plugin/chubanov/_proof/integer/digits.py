@@ -16,7 +16,7 @@ from chubanov._proof.integer import entries
 from chubanov._proof.integer.box import Box
 from chubanov._proof.integer.rows import Row
 from chubanov._proof.integer.sums import Least, least_of
-from chubanov_engine.numbers.proof_steps import Multipliers
+from chubanov_engine.integer.proof.steps import Multipliers
 from chubanov_engine.numbers.rationals import Array, Integer, Rational, objects
 
 _BITS = 24

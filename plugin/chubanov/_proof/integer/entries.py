@@ -9,7 +9,7 @@ from gmpy2 import mpq
 
 from chubanov._proof.exactness import are_exact
 from chubanov._records.errors import ProofError
-from chubanov_engine.numbers.proof_steps import Implied, Tighten
+from chubanov_engine.integer.proof.steps import Implied, Tighten
 from chubanov_engine.numbers.rationals import Array, Integer, Rational
 
 

@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from chubanov._proof.integer import entries
 from chubanov._records.data import ProblemData
 from chubanov._records.errors import ProofError
-from chubanov_engine.numbers.proof_steps import Cut
+from chubanov_engine.integer.proof.steps import Cut
 from chubanov_engine.numbers.rationals import ZERO, Rational
 
 _LONGEST_SCALE = 512  # bits; a row of many unlike denominators is shorter as it is

@@ -13,7 +13,7 @@ from typing import IO, Any
 import numpy as np
 
 from chubanov._records.errors import FormatError, warn
-from chubanov_engine.numbers.proof_steps import ProofStep
+from chubanov_engine.integer.proof.steps import ProofStep
 from chubanov_engine.numbers.rationals import Array, objects
 
 MOST_IN_MEMORY = 2**25  # bytes

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from chubanov._proof.integer import entries
 from chubanov._proof.integer.rows import Row
 from chubanov._records.errors import ProofError
-from chubanov_engine.numbers.proof_steps import Multipliers
+from chubanov_engine.integer.proof.steps import Multipliers
 from chubanov_engine.numbers.rationals import Integer, Rational
 
 

@@ -14,7 +14,7 @@ from chubanov._records.answer import Answer, Status
 from chubanov._records.data import ProblemData
 from chubanov._records.errors import ProofError
 from chubanov._records.text import short_text
-from chubanov_engine.numbers.proof_steps import ProofStep
+from chubanov_engine.integer.proof.steps import ProofStep
 from chubanov_engine.numbers.rationals import Rational
 from chubanov_engine.numbers.sparse import SparseMatrix
 

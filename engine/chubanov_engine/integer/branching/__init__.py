@@ -1,0 +1,1 @@
+"""The choice of the column to branch on."""

@@ -1,0 +1,1 @@
+"""Ways to find points. They discard nothing, so they leave no proof."""

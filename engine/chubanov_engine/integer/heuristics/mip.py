@@ -1,0 +1,86 @@
+"""HiGHS's own search for integer points, on a thread beside ours. We take its points as they come, and nothing else."""
+
+import time
+from collections import deque
+from contextlib import ExitStack
+from typing import Any
+
+import numpy as np
+
+from chubanov_engine.integer.heuristics.restriction import restriction
+from chubanov_engine.integer.proof.log import Ledger
+from chubanov_engine.numbers.program import LinearProgram
+from chubanov_engine.numbers.rationals import Floats, Mask, to_floats
+from chubanov_engine.numbers.run import Run
+from chubanov_engine.start.hosting import Background, load, silent_highs
+
+_PARALLEL_COLUMNS = 1 << 13  # this rule of its presolve adds up the ranges of columns
+_OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "presolve_rule_off": _PARALLEL_COLUMNS}
+_KEPT_POINTS = 3
+_DELAY_SECONDS = 0.02  # most small programs are solved by then
+_PATIENCE_SECONDS = 10.0
+
+
+class MipHeuristic(ExitStack):
+    def __init__(self, program: LinearProgram, integer: Mask, ledger: Ledger, run: Run, enabled: bool) -> None:
+        super().__init__()
+        self._program, self._integer, self._ledger, self._run = program, integer, ledger, run
+        self._began = time.perf_counter()
+        self._is_due = enabled
+        self._job: Background | None = None
+        self._points: deque[Floats] = deque(maxlen=_KEPT_POINTS)
+        self._last_found: float | None = None
+        self.patience = _PATIENCE_SECONDS
+
+    def start(self) -> None:
+        if self._is_due:
+            self._is_due = False
+            self._start()
+
+    def stop(self) -> None:
+        self._is_due = False
+        if self._job is not None:
+            self._job.stop()
+
+    @property
+    def is_running(self) -> bool:
+        return self._job is not None and not self._job.is_finished
+
+    def resume(self) -> None:
+        """After a stop, search again from the best point, if HiGHS had not finished."""
+        if self._job is not None and self._job.is_stopping and not self.is_running:
+            self._last_found = time.perf_counter() if self._last_found else None
+            self._start()
+
+    def take(self) -> list[Floats]:
+        """The points that have come since the last call, best first."""
+        if self._is_due and time.perf_counter() - self._began > _DELAY_SECONDS:
+            self.start()
+        points = [self._points.pop() for _ in range(len(self._points))]
+        if self._job is not None and self._last_found is not None:
+            # After a long time without a better point, HiGHS is most likely busy with a proof that we cannot use.
+            waited = time.perf_counter() - self._last_found
+            if waited > max(self.patience, 2 * (self._last_found - self._began)):
+                self.stop()
+        return points
+
+    def _start(self) -> None:
+        if (program := restriction(self._program, self._integer)) is None:
+            return
+        highs, count = silent_highs(), program.column_count
+        for name, value in (_OPTIONS | {"time_limit": self._run.seconds_left}).items():
+            highs.setOptionValue(name, value)
+        if load(highs, program, self._integer):
+            if self._ledger.values is not None:
+                values = to_floats(self._ledger.values)
+                if ((program.lower[:count] <= values) & (values <= program.upper[:count])).all():
+                    highs.setSolution(count, np.arange(count, dtype=np.int32), values)
+            highs.cbMipImprovingSolution.subscribe(self._hear)
+            self._run.stats.highs_runs += 1
+            self._job = self.enter_context(Background(highs))
+
+    def _hear(self, event: Any) -> None:
+        point = np.array(event.data_out.mip_solution, dtype=np.float64)
+        if len(point) == len(self._integer):
+            self._points.append(point)
+            self._last_found = time.perf_counter()

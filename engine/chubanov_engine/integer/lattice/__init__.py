@@ -1,0 +1,1 @@
+"""What the integer lattice says, where branching on columns would not end."""

@@ -1,0 +1,1 @@
+"""The program as the search has it, its best point, its clock and its outcomes."""

@@ -1,0 +1,215 @@
+"""The program as the root has it, exactly: tighter bounds, fewer rows, and cuts.
+
+Bounds are numbered: 2j is the lower bound of column j, and 2j + 1 its upper bound, negated. So a larger value is always
+a tighter one, and k ^ 1 is the opposite of k. A fixed column is taken out of the rows; the proof needs no step for
+that, as its box holds the column to the same value.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+
+from chubanov_engine.integer.proof.log import NO_MULTIPLIERS, Ledger, grid_of
+from chubanov_engine.integer.proof.steps import Cut, Forget, Multipliers, Side
+from chubanov_engine.numbers.program import LinearProgram
+from chubanov_engine.numbers.rationals import ZERO, Array, Floats, Indices, Integer, Mask, Rational, objects, to_floats
+
+ROOT = 0
+BY_BOUNDS = Side(NO_MULTIPLIERS, ZERO)
+
+_HUGE = mpq(2) ** 1000
+
+
+class RootClosed(Exception):
+    """The proof is complete without a tree."""
+
+
+def to_float(number: Rational) -> float:
+    return float(max(-_HUGE, min(number, _HUGE)))
+
+
+def _signed(floats: Floats, values: Array) -> Floats:
+    """A coefficient too small for a double must still show its sign."""
+    if not floats.all():
+        lost = floats == 0
+        floats[lost] = np.where(values[lost] > 0, 1e-300, -1e-300)
+    return floats
+
+
+def or_none(numbers: Array, present: Mask) -> Array:
+    return np.where(present, numbers, np.array(None))
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    columns: Indices
+    values: Array
+    floats: Floats
+    lower: Rational | None
+    upper: Rational | None
+
+    @staticmethod
+    def at_least(terms: Mapping[int, Rational], lower: Rational) -> "Row":
+        columns, values = np.fromiter(terms, np.intp, len(terms)), objects(terms.values())
+        try:
+            return Row(columns, values, _signed(values.astype(np.float64), values), lower, None)
+        except OverflowError:
+            return Row(columns, values, _signed(to_floats(values), values), lower, None)
+
+    def terms(self, sign: int = 1) -> Iterator[tuple[int, Rational]]:
+        return zip(self.columns.tolist(), (self.values if sign > 0 else -self.values).tolist(), strict=True)
+
+    def sides(self) -> list[tuple[int, Rational]]:
+        """(sign, b) for each inequality sign * row >= b."""
+        return [(sign, sign * bound) for sign, bound in ((1, self.lower), (-1, self.upper)) if bound is not None]
+
+    @cached_property
+    def float_bounds(self) -> tuple[float, float]:
+        lower = -math.inf if self.lower is None else to_float(self.lower)
+        return lower, math.inf if self.upper is None else to_float(self.upper)
+
+    @cached_property
+    def grid(self) -> Rational:
+        return grid_of(self.values)
+
+
+class Derivation(NamedTuple):
+    """terms . x >= lower, with the reason why it holds on each side of split . x <= floor."""
+
+    terms: Mapping[int, Rational]
+    lower: Rational
+    split: Mapping[int, Integer]
+    floor: Integer
+    down: Side
+    up: Side
+    is_weakened: bool = False
+
+
+class Model:
+    def __init__(self, program: LinearProgram, integer: Mask, ledger: Ledger) -> None:
+        self.integer, self.ledger = integer, ledger
+        self.cost, self.float_cost = program.cost, program.float_cost
+        self.cutoff_row = program.row_count
+        self.cut_count = 0  # of the cutting planes that the proof has
+        self.bounds = _rounded_bounds(program, integer)
+        self.rows = _rows_of(program)
+        self.cuts: set[int] = set()  # the rows that the others imply, and that may be dropped again
+        self.weakened: set[int] = set()  # those of them whose numbers were cut short
+        self.takes_weakened_cuts = True
+        self.fixed = np.zeros(program.column_count, dtype=bool)
+        self.offset = ZERO  # what the fixed columns cost
+        self._next_row = program.row_count + 1
+        self._drafts: dict[int, Cut] = {}
+        self._remembered: set[int] = set()
+
+    def close_empty(self, farkas: Multipliers = NO_MULTIPLIERS) -> RootClosed:
+        self.ledger.close_empty(ROOT, farkas)
+        return RootClosed()
+
+    def drop_objective(self) -> None:
+        self.cost, self.float_cost, self.offset = self.cost * ZERO, np.zeros(len(self.cost)), ZERO
+
+    def cutoff(self) -> Row | None:
+        if self.ledger.cutoff is None:
+            return None
+        columns = np.flatnonzero(self.cost.astype(bool) & ~self.fixed)
+        return Row(columns, self.cost[columns], self.float_cost[columns], None, self.ledger.cutoff - self.offset)
+
+    def remove_fixed_columns(self) -> None:
+        bounds, value = self.bounds, {}
+        for column in np.flatnonzero(~self.fixed).tolist():
+            lower, upper = bounds[2 * column], bounds[2 * column + 1]
+            if lower is not None and upper is not None and lower >= -upper:
+                if lower > -upper:
+                    raise self.close_empty()
+                value[column] = lower
+        if not value:
+            return
+        self.fixed[list(value)] = True
+        nonzero = np.zeros(len(self.fixed), dtype=bool)
+        nonzero[[column for column, each in value.items() if each]] = True
+        self.offset += sum(self.cost[column] * each for column, each in value.items() if each)
+        for number, row in self.rows.items():
+            gone = self.fixed[row.columns]
+            if gone.any():
+                counts, kept = nonzero[row.columns], ~gone
+                shift = sum(a * value[j] for j, a in zip(row.columns[counts].tolist(), row.values[counts], strict=True))
+                lower, upper = (None if bound is None else bound - shift for bound in (row.lower, row.upper))
+                self.rows[number] = Row(row.columns[kept], row.values[kept], row.floats[kept], lower, upper)
+
+    def drop_side(self, number: int, sign: int) -> None:
+        """Leave out one inequality of a row, which the bounds and the other rows imply."""
+        row = replace(self.rows[number], lower=None) if sign > 0 else replace(self.rows[number], upper=None)
+        if row.lower is None and row.upper is None:
+            del self.rows[number]
+        else:
+            self.rows[number] = row
+
+    def refuse_weakened_cuts(self) -> None:
+        """They pass an integer point by a hair, so where many points tie, an LP's bound falls just short at each."""
+        self.takes_weakened_cuts = False
+        for number in self.weakened:
+            self.rows.pop(number, None)
+
+    def add(self, derivation: Derivation) -> int:
+        number = self.draft(derivation)
+        self.publish([number])
+        return number
+
+    def draft(self, derivation: Derivation) -> int:
+        """Add a row, but keep its step back: most cuts are dropped again, and need never be checked."""
+        terms, lower, split, floor, down, up, is_weakened = derivation
+        number, self._next_row = self._next_row, self._next_row + 1
+        row = self.rows[number] = Row.at_least(terms, lower)
+        on = np.fromiter(split, np.intp, len(split))
+        step = Cut(ROOT, number, row.columns, row.values, lower, on, objects(split.values()), floor, down, up)
+        self._drafts[number] = step
+        if is_weakened:
+            self.weakened.add(number)
+        return number
+
+    def publish(self, wanted: Iterable[int]) -> None:
+        """Write the steps of these rows, and of the drafts that they rest on. The other drafts are lost."""
+        needed, drafts, self._drafts = set(wanted), self._drafts, {}
+        for number, cut in reversed(drafts.items()):
+            if number in needed:
+                needed.update(cut.down.multipliers.rows.tolist(), cut.up.multipliers.rows.tolist())
+        for number, cut in drafts.items():
+            if number in needed:
+                self.ledger.write(cut)
+                self._remembered.add(number)
+                self.cut_count += number in self.cuts
+
+    def forget_unused(self, but: Indices) -> None:
+        if unused := self._remembered.difference(self.rows, but.tolist()):
+            self._remembered -= unused
+            self.ledger.write(Forget(np.array(sorted(unused), dtype=np.intp)))
+
+
+def _rounded_bounds(program: LinearProgram, integer: Mask) -> list[Rational | None]:
+    given = program.bounds.part(slice(program.column_count))
+    bounds = np.full(2 * program.column_count, None, dtype=object)
+    bounds[0::2], bounds[1::2] = (
+        or_none(given.lower, given.has_lower),
+        or_none(-given.upper, given.has_upper),
+    )
+    return [
+        mpq(math.ceil(bound)) if whole and bound is not None and bound.denominator != 1 else bound
+        for bound, whole in zip(bounds.tolist(), np.repeat(integer, 2).tolist(), strict=True)
+    ]
+
+
+def _rows_of(program: LinearProgram) -> dict[int, Row]:
+    matrix, given = program.matrix, program.bounds.part(slice(program.column_count, None))
+    order = np.argsort(matrix.rows, kind="stable")
+    columns, values, floats = matrix.columns[order], matrix.values[order], matrix.float_values[order]
+    floats = _signed(floats, values)
+    starts = np.searchsorted(matrix.rows[order], np.arange(program.row_count + 1)).tolist()
+    lower, upper = or_none(given.lower, given.has_lower), or_none(given.upper, given.has_upper)
+    spans = ((number, slice(starts[number], starts[number + 1])) for number in np.flatnonzero(~given.free).tolist())
+    return {i: Row(columns[span], values[span], floats[span], lower[i], upper[i]) for i, span in spans}

@@ -1,0 +1,116 @@
+"""The model as the LP solves see it: its live rows and unfixed columns, numbered afresh, exactly and in doubles.
+
+A box is an array of doubles, numbered like the model's bounds, with -inf for a missing one. It is rounded outwards, so
+whatever holds throughout the box holds within the exact bounds.
+"""
+
+from collections.abc import Mapping
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+from gmpy2 import mpq
+
+from chubanov_engine.integer.problem.model import Model, or_none
+from chubanov_engine.numbers.program import Bounds, LinearProgram
+from chubanov_engine.numbers.rationals import ZERO, Array, Floats, Integer, Mask, objects, to_floats
+from chubanov_engine.numbers.sparse import SparseMatrix
+
+WIDEST = 1e25  # data between its inverse and this keeps the error bounds clear of overflow and underflow
+LARGEST_WHOLE = 2.0**52  # below this, sums of two whole doubles are exact
+
+_EXTREME_SHARE = 0.25  # of the rows; without more than these, an LP in doubles says too little
+
+
+class Presolved:
+    def __init__(self, model: Model) -> None:
+        self.columns = np.flatnonzero(~model.fixed)
+        self.width = len(self.columns)
+        self.integer = model.integer[self.columns]
+        self.integers = np.flatnonzero(self.integer)
+        self.exact_cost, self.cost = model.cost[self.columns], model.float_cost[self.columns]
+        self.offset, self.cutoff_row = model.offset, model.cutoff_row
+        bounds = objects(model.bounds).reshape(-1, 2)[self.columns].ravel()
+        self._has_bound = np.fromiter((bound is not None for bound in bounds), bool, len(bounds))
+        self._bounds = np.where(self._has_bound, bounds, ZERO)
+        self.domain = np.where(self._has_bound, rounded_down(self._bounds), -np.inf)
+        self.is_boxed = bool(np.isfinite(self.domain).all())
+        self.fixed_values = np.where(model.fixed, objects(model.bounds[0::2]), ZERO)  # by the program's columns
+        self._position = np.cumsum(~model.fixed) - 1
+        self._take_rows(model)
+
+    def with_rows_of(self, model: Model) -> "Presolved":
+        """The presolved problem of a model whose rows alone have changed."""
+        problem = copy(self)
+        problem._take_rows(model)
+        return problem
+
+    def _take_rows(self, model: Model) -> None:
+        rows = list(model.rows.values())
+        self.rows = np.fromiter(model.rows, np.intp, len(rows))
+        self.height = len(rows)
+        self.is_cut = np.fromiter((number in model.cuts for number in model.rows), bool, len(rows))
+        lengths = np.fromiter((len(row.columns) for row in rows), np.intp, len(rows))
+        self.starts = np.concatenate([[0], np.cumsum(lengths)])
+        self.entry_rows = np.repeat(np.arange(len(rows)), lengths)
+        self.entry_columns = self._position[np.concatenate([self.columns[:0], *(row.columns for row in rows)])]
+        self.entries = np.concatenate([self.cost[:0], *(row.floats for row in rows)])
+        self.row_lower, self.row_upper = np.array([row.float_bounds for row in rows]).reshape(-1, 2).T.copy()
+        self._free_extreme_rows()
+        is_mostly_moderate = self.is_extreme.sum() <= _EXTREME_SHARE * self.height
+        costs = self.cost[self.exact_cost.astype(bool)]
+        self.fits_doubles = bool(self.width and is_mostly_moderate and _is_moderate(costs).all())
+        self._exact_rows = rows
+        self._program: LinearProgram | None = None
+
+    def _free_extreme_rows(self) -> None:
+        """In doubles such a row has no sides, so no safe bound rests on it. The exact program has it whole."""
+        self.given_lower, self.given_upper = self.row_lower, self.row_upper
+        self.is_extreme = np.bincount(self.entry_rows, ~_is_moderate(self.entries), self.height) > 0
+        for sides in (self.row_lower, self.row_upper):
+            self.is_extreme |= np.isfinite(sides) & (abs(sides) >= WIDEST)
+        if self.is_extreme.any():
+            self.entries = np.where(self.is_extreme[self.entry_rows], np.sign(self.entries), self.entries)
+            self.row_lower = np.where(self.is_extreme, -np.inf, self.row_lower)
+            self.row_upper = np.where(self.is_extreme, np.inf, self.row_upper)
+
+    @property
+    def program(self) -> LinearProgram:
+        if self._program is None:
+            rows, has = self._exact_rows, self._has_bound
+            values = np.concatenate([self.exact_cost[:0], *(row.values for row in rows)])
+            matrix = SparseMatrix((self.height, self.width), self.entry_rows, self.entry_columns, values)
+            lower = [*or_none(self._bounds[0::2], has[0::2]), *(row.lower for row in rows)]
+            upper = [*or_none(-self._bounds[1::2], has[1::2]), *(row.upper for row in rows)]
+            self._program = LinearProgram(matrix, self.exact_cost, Bounds.of(lower, upper))
+        return self._program
+
+    def program_within(self, domain: Floats, huge: Mapping[int, Integer]) -> LinearProgram:
+        """The exact program of a node. `huge` has those of its bounds that are too large for a double."""
+        root = self.program.bounds
+        bounds = Bounds(root.lower.copy(), root.upper.copy(), root.has_lower.copy(), root.has_upper.copy())
+        changed = np.flatnonzero(domain != self.domain)
+        for k, value in [*zip(changed.tolist(), domain[changed].tolist(), strict=True), *huge.items()]:
+            column = k >> 1
+            if k & 1 and not (bounds.has_upper[column] and bounds.upper[column] < -value):
+                bounds.upper[column], bounds.has_upper[column] = mpq(-value), True
+            elif not k & 1 and not (bounds.has_lower[column] and bounds.lower[column] > value):
+                bounds.lower[column], bounds.has_lower[column] = mpq(value), True
+        return replace(self.program, bounds=bounds)
+
+    def in_full(self, values: Array) -> Array:
+        """A point with the fixed columns put back."""
+        point: Array = self.fixed_values.copy()
+        point[self.columns] = values
+        return point
+
+
+def _is_moderate(numbers: Floats) -> Mask:
+    return (abs(numbers) > 1 / WIDEST) & (abs(numbers) < WIDEST)
+
+
+def rounded_down(numbers: Array) -> Floats:
+    doubles = to_floats(numbers)
+    above = np.fromiter(map(lambda double, number: number < double, doubles.tolist(), numbers), bool, len(numbers))
+    doubles[above] = np.nextafter(doubles[above], -np.inf)
+    return np.where(doubles < -WIDEST, -np.inf, np.minimum(doubles, WIDEST))

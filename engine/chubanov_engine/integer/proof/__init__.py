@@ -1,0 +1,1 @@
+"""The steps of a proof, and the log that holds or sends them."""

@@ -1,0 +1,1 @@
+"""A node's linear program, in HiGHS or exactly, and the bounds that its duals prove."""

@@ -1,0 +1,128 @@
+"""A bound from any multipliers (Neumaier and Shcherbina, 2004).
+
+For y with the right signs, y . b plus the least of (c - A'y) . x over a box bounds the objective there. With c = 0, a
+positive value shows that the box holds no feasible point. A safe bound is this value computed in doubles, less a bound
+on every rounding error, so that the exact value is never below it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+
+from chubanov_engine.integer.problem.model import to_float
+from chubanov_engine.integer.problem.presolved import LARGEST_WHOLE, Presolved
+from chubanov_engine.integer.proof.steps import Multipliers, Tighten
+from chubanov_engine.integer.relaxation.reconstruction import common_denominator
+from chubanov_engine.numbers.program import LinearProgram
+from chubanov_engine.numbers.rationals import ZERO, Array, Floats, Indices, Rational, objects, zeros
+
+ROUNDOFF = 2.0**-52  # twice the relative error of one operation, which covers the errors of second order
+UNDERFLOW = 1e-200
+
+_BITS = 47  # of the largest multiplier: longer ones would cost more to check
+_FAR = 1e200  # stands for a missing bound: times the least error that can occur, it is still beyond `_NO_BOUND`
+_NO_BOUND = -1e100
+_LARGEST_DENOMINATOR = 10**7
+
+
+class SafeBound(NamedTuple):
+    value: float  # without the presolved problem's offset
+    multipliers: Multipliers
+    reduced_costs: Floats
+    errors: Floats  # of the reduced costs
+
+
+class Fixings(NamedTuple):
+    bounds: Indices
+    values: Floats
+
+
+class Bounder:
+    def __init__(self, problem: Presolved) -> None:
+        self._problem = problem
+        self._least = np.where(np.isfinite(problem.row_upper), -np.inf, 0.0)
+        self._most = np.where(np.isfinite(problem.row_lower), np.inf, 0.0)
+        self._column_roundoff = (np.bincount(problem.entry_columns, minlength=problem.width) + 4) * ROUNDOFF
+        self._sum_roundoff = (problem.width + problem.height + 8) * ROUNDOFF
+        self._cost_sizes = abs(problem.cost)
+
+    def signed(self, duals: Floats) -> Floats:
+        """The duals without those that ask for a side which their row does not have."""
+        return np.minimum(np.maximum(duals, self._least), self._most)
+
+    def safe(self, duals: Floats, domain: Floats, *, farkas: bool = False) -> SafeBound | None:
+        problem, y = self._problem, self.signed(duals)
+        largest = float(abs(y).max(initial=0.0))
+        if not largest < 2.0**_BITS:
+            return None
+        scale = 2.0 ** min(_BITS - math.frexp(largest)[1], 52 if largest > 1e-3 else 120)
+        whole = np.rint(y * scale)
+        y, used = whole / scale, whole.nonzero()[0]
+        products = problem.entries * y[problem.entry_rows]
+        reduced = -np.bincount(problem.entry_columns, products, problem.width).astype(np.float64, copy=False)
+        sizes: Array = np.bincount(problem.entry_columns, abs(products), problem.width)
+        if not farkas:
+            reduced, sizes = reduced + problem.cost, sizes + self._cost_sizes
+        errors = sizes * self._column_roundoff
+        if not problem.is_boxed:
+            domain = np.maximum(domain, -_FAR)
+        lower, upper, steepness = domain[0::2], domain[1::2], abs(reduced)
+        at = np.where(reduced > 0, lower, upper)
+        distance = abs(at)
+        reach = np.where(steepness > errors, distance, np.maximum(abs(lower), abs(upper)))
+        taken = y[used]
+        sides = np.where(taken > 0, problem.row_lower[used], problem.row_upper[used])
+        error = errors @ reach + self._sum_roundoff * (steepness @ distance + abs(taken) @ abs(sides))
+        value = float(taken @ sides + steepness @ at - error) - (UNDERFLOW if error or len(used) else 0.0)
+        if not (value > _NO_BOUND and error < -_NO_BOUND):
+            return None
+        return SafeBound(
+            value, Multipliers(problem.rows[used], whole[used].astype(np.int64), int(scale)), reduced, errors
+        )
+
+    def fixings(self, bound: SafeBound, domain: Floats, cutoff: Rational) -> Fixings:
+        """The bounds of integer columns beyond which the reduced costs alone would pass the cutoff."""
+        problem = self._problem
+        limit = to_float(cutoff - problem.offset)
+        room = max(limit - bound.value, 0.0) + 4 * ROUNDOFF * (abs(limit) + abs(bound.value)) + UNDERFLOW
+        steepness = abs(bound.reduced_costs) - bound.errors
+        widths = np.minimum(-(domain[0::2] + domain[1::2]), LARGEST_WHOLE)
+        columns = ((steepness * widths > room) & problem.integer & (steepness > 0)).nonzero()[0]
+        resting = 2 * columns + (bound.reduced_costs[columns] < 0)
+        values = -domain[resting] - np.floor(room / steepness[columns])
+        gains = (values > domain[resting ^ 1]) & (abs(values) < LARGEST_WHOLE)
+        return Fixings(resting[gains] ^ 1, values[gains])
+
+    def fixing_step(self, node: int, bound: SafeBound, fixings: Fixings) -> Tighten:
+        rows, numerators, denominator = bound.multipliers
+        cutoff = np.array([-denominator], dtype=np.int64 if denominator < 2**53 else object)
+        multipliers = Multipliers(
+            np.append(rows, self._problem.cutoff_row), np.concatenate([numerators, cutoff]), denominator
+        )
+        upper = (fixings.bounds & 1).astype(bool)
+        values = np.where(upper, -fixings.values, fixings.values)
+        return Tighten(node, multipliers, self._problem.columns[fixings.bounds >> 1], upper, values)
+
+    def shortened(self, duals: Floats, tolerance: float) -> Array | None:
+        """The short fractions that the duals seem to stand for. They can prove a tie, or cancel a column exactly."""
+        y = self.signed(duals)
+        common = common_denominator(y, tolerance, _LARGEST_DENOMINATOR)
+        if common is None:
+            return None
+        whole, exact = np.rint(y * common), zeros(len(y))
+        used = whole.nonzero()[0]
+        exact[used] = objects(mpq(numerator, common) for numerator in whole[used].astype(np.int64).tolist())
+        return exact
+
+
+def exact_bound(program: LinearProgram, duals: Array, *, farkas: bool = False) -> Rational | None:
+    """The bound that exact duals give; `None` if they meet a missing bound."""
+    reduced = -program.matrix.transposed().times(duals)
+    weights, bounds = np.concatenate([reduced if farkas else reduced + program.cost, duals]), program.bounds
+    used = np.flatnonzero(weights)
+    positive = weights[used] > 0
+    if not np.where(positive, bounds.has_lower[used], bounds.has_upper[used]).all():
+        return None
+    return (weights[used] * np.where(positive, bounds.lower[used], bounds.upper[used])).sum(initial=ZERO)

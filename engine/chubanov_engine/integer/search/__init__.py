@@ -1,0 +1,1 @@
+"""The main loop, the root, the tree and its workers."""

@@ -1,0 +1,87 @@
+"""The open nodes, and the order in which they are taken."""
+
+import heapq
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from chubanov_engine.integer.problem.model import to_float
+from chubanov_engine.integer.problem.presolved import Presolved
+from chubanov_engine.integer.proof.log import DualBound
+from chubanov_engine.numbers.rationals import Floats, Indices, Integer, Rational
+
+# Beyond this many bytes of open nodes, the search goes depth first, which adds next to none.
+_MOST_BYTES = 200e6
+_BYTES_PER_NODE = 3000  # the objects around its arrays, here and in a checker
+
+
+class Origin(NamedTuple):
+    """The branching that made a node: which bound moved, how far past the LP's value, and from what objective."""
+
+    bound: int
+    distance: float
+    objective: float
+
+
+@dataclass(eq=False, slots=True)
+class Node:
+    number: int
+    dual_bound: DualBound | None
+    changed: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.intp))  # its bounds that are not the root's
+    values: Floats = field(default_factory=lambda: np.zeros(0))
+    huge: Mapping[int, Integer] = field(default_factory=dict)  # the exact ones, where a double is too short
+    origin: Origin | None = None
+    start: Any = None  # the parent's basis
+
+    def domain(self, problem: Presolved) -> Floats:
+        domain = problem.domain.copy()
+        domain[self.changed] = self.values
+        return domain
+
+    @property
+    def bound(self) -> Rational:
+        return -math.inf if self.dual_bound is None else self.dual_bound.bound
+
+
+class OpenNodes:
+    """Best bound first, or last in, first out for the nodes that are stacked."""
+
+    def __init__(self, problem: Presolved, depth_first: bool) -> None:
+        self._depth_first = depth_first
+        self._basis_bytes = problem.width + problem.height
+        self._heap: list[tuple[float, int, Node]] = []
+        self._stack: list[Node] = []
+        self._bytes = 0
+        # Among equal bounds the newest goes first, unless that could lead down an endless branch.
+        is_finite = np.isfinite(problem.domain.reshape(-1, 2)[problem.integers]).all()
+        self._order = itertools.count(0, -1 if is_finite else 1)
+
+    def __len__(self) -> int:
+        return len(self._heap) + len(self._stack)
+
+    def __iter__(self) -> Iterator[Node]:
+        return itertools.chain((node for _, _, node in self._heap), self._stack)
+
+    def push(self, node: Node) -> None:
+        self._bytes += self._size(node)
+        if self._depth_first or self._bytes > _MOST_BYTES:
+            self._stack.append(node)
+        else:
+            heapq.heappush(self._heap, (to_float(node.bound), next(self._order), node))
+
+    def pop(self) -> Node:
+        node = self._stack.pop() if self._stack else heapq.heappop(self._heap)[2]
+        self._bytes -= self._size(node)
+        return node
+
+    def leading(self) -> list[Node]:
+        """A few nodes, among which is one whose bound is the least, to the precision of a double."""
+        return [*self._stack, *(node for _, _, node in self._heap[:1])]
+
+    def _size(self, node: Node) -> int:
+        multipliers = 0 if node.dual_bound is None else len(node.dual_bound.multipliers.rows)
+        return _BYTES_PER_NODE + self._basis_bytes + 32 * len(node.changed) + 16 * multipliers
