@@ -6,6 +6,7 @@
 Each solve has a process of its own, and is timed from the file to the answer, which for chubanov includes the check of
 its proof. HiGHS gets one thread. chubanov searches on one, and lets HiGHS look for points on a second, so its CPU time
 is given too. FOLDER.tsv may have the exact `answer` and exact SCIP's `scip_seconds`, which were measured elsewhere.
+If it has a `family` for each problem, its answers come from floating-point solvers, and must agree to nine digits.
 """
 
 import argparse
@@ -29,6 +30,7 @@ from harness import geometric_mean, print_header, print_row, problem_files, unco
 from profiles import draw_profile
 
 SHIFT = 0.1  # seconds added to each time in a ratio, so that the smallest problems do not decide it
+ROUNDING = Fraction(1, 10**9)
 
 
 class Ours(NamedTuple):
@@ -49,6 +51,7 @@ class Result(NamedTuple):
     seconds: float  # infinite for a miss, here and below
     highs: float | None  # None where it did not run
     scip: float
+    family: str
 
 
 def solve_ours(path: Path, limit: float, processes: int) -> Ours:
@@ -87,17 +90,19 @@ def alone(function: Any, *arguments: Any) -> Any:
         return pool.submit(function, *arguments).result()
 
 
-def verdict(ours: Ours, answer: str) -> str:
+def verdict(ours: Ours, known: dict[str, str]) -> str:
     """`right` or `WRONG` where there is an answer, and otherwise our status. Bound and point must enclose it."""
-    if not answer:
+    if not (answer := known.get("answer")):
         return ours.status
     if answer == "infeasible":
         is_wrong = ours.objective is not None
     elif ours.status in ("infeasible", "unbounded"):
         is_wrong = True
     else:
-        chain = [ours.sign * each for each in (ours.bound, Fraction(answer), ours.objective) if each is not None]
-        is_wrong = chain != sorted(chain)
+        target = ours.sign * Fraction(answer)
+        slack = ROUNDING * max(abs(target), 1) if "family" in known else 0
+        is_wrong = ours.bound is not None and ours.sign * ours.bound > target + slack
+        is_wrong |= ours.objective is not None and ours.sign * ours.objective < target - slack
     return "WRONG" if is_wrong else ours.status if ours.status == "time_limit" else "right"
 
 
@@ -107,7 +112,7 @@ def compare(name: str, path: Path, known: dict[str, str], arguments: argparse.Na
     with_highs = arguments.highs == "all" or (arguments.highs == "scip" and scip < math.inf)
     highs = alone(solve_highs, path, limit) if with_highs else None
     seconds = ours.seconds if ours.status != "time_limit" and ours.seconds <= limit else math.inf
-    result = Result(name, verdict(ours, known.get("answer", "")), ours, seconds, highs, scip)
+    result = Result(name, verdict(ours, known), ours, seconds, highs, scip, known.get("family", ""))
     print_result(result)
     return result
 
@@ -125,9 +130,23 @@ def print_result(result: Result) -> None:
 def spread(result: Result, path: Path, known: dict[str, str], arguments: argparse.Namespace) -> Result:
     ours = alone(solve_ours, path, arguments.limit, arguments.processes)
     name = f"{result.name}, {arguments.processes} processes: {result.ours.seconds / ours.seconds:.2f} times as fast"
-    again = result._replace(name=name, verdict=verdict(ours, known.get("answer", "")), ours=ours, highs=None)
+    again = result._replace(name=name, verdict=verdict(ours, known), ours=ours, highs=None)
     print_result(again)
     return again
+
+
+def ratio(results: list[Result]) -> float:
+    return geometric_mean((each.seconds + SHIFT) / (each.highs + SHIFT) for each in results)
+
+
+def print_families(results: list[Result]) -> None:
+    print_header("family", "problems", "chubanov proves", "HiGHS solves", "our time over HiGHS's")
+    for family in dict.fromkeys(each.family for each in results):
+        members = [each for each in results if each.family == family]
+        ours = [each for each in members if each.seconds < math.inf]
+        theirs = [each for each in members if each.highs is not None and each.highs < math.inf]
+        both = [each for each in theirs if each.seconds < math.inf]
+        print_row(family, len(members), len(ours), len(theirs), f"{ratio(both):.1f}" if both else "")
 
 
 def summarise(results: list[Result], limit: float) -> None:
@@ -139,9 +158,12 @@ def summarise(results: list[Result], limit: float) -> None:
     print(
         f"  chubanov proves {solved([each.seconds for each in results])}; {verdicts.count('WRONG')} answers are wrong"
     )
-    print(f"  exact SCIP, measured elsewhere, solves {solved([each.scip for each in results])}")
+    if any(each.scip < math.inf for each in results):
+        print(f"  exact SCIP, measured elsewhere, solves {solved([each.scip for each in results])}")
     if timed := [each for each in results if each.highs is not None]:
         print(f"  HiGHS solves {solved([each.highs for each in timed])} of the {len(timed)} that it was given")
+    if both := [each for each in timed if max(each.seconds, each.highs) <= limit]:
+        print(f"On the {len(both)} that both finish, with {SHIFT} s added, our time over HiGHS's is {ratio(both):.2f}")
     if shared := [each for each in timed if each.scip < math.inf]:
         print(f"On the {len(shared)} that exact SCIP solves, with {SHIFT} s added and a miss counted as the limit,")
         for label, times in (
@@ -186,6 +208,8 @@ def main() -> int:
             results.append(compare(name, plain, known.get(name, {}), arguments))
             if arguments.processes:
                 pooled.append(spread(results[-1], plain, known.get(name, {}), arguments))
+    if any(each.family for each in results):
+        print_families(results)
     summarise(results, arguments.limit)
     draw_profile(times_by_solver(results), arguments.plot, SHIFT)
     return any(each.verdict == "WRONG" for each in results + pooled)

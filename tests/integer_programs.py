@@ -7,6 +7,9 @@ from fractions import Fraction
 
 import chubanov
 from chubanov import Constraint, Problem, Variable
+from chubanov_engine.integer.problem.incumbent import Incumbent
+from chubanov_engine.integer.problem.model import Model
+from chubanov_engine.integer.proof.log import ProofLog
 
 
 def awkward_program(seed):
@@ -61,6 +64,44 @@ def knapsacks(seed, items=9, rows=3, flow=False):
         constraints["open"] = Constraint({"x": 1, names[0]: -rng.choice([17, 1000])}, None, 0)
         constraints["k0"].terms["x"] = -Fraction(3, 2)
     return Problem(sense="max", objective=objective, variables=variables, constraints=constraints)
+
+
+def conflicts(seed):
+    """A heaviest stable set, some of whose vertices open a shared flow."""
+    rng, names = random.Random(seed), [f"n{index}" for index in range(8)]
+    pairs = [pair for pair in itertools.combinations(names, 2) if rng.random() < 0.55]
+    constraints = {f"{a}{b}": Constraint({a: 1, b: 1}, None, 1) for a, b in pairs}
+    constraints["supply"] = Constraint({"x": 1, "n0": -7, "n1": -9, "n2": -30}, None, 2)
+    constraints["room"] = Constraint({"x": 1, "n3": 6, "n4": 5}, None, 25)
+    return Problem(
+        sense="max",
+        objective={name: rng.randint(8, 12) for name in names} | {"x": Fraction(1, 3)},
+        variables={name: Variable(0, 1, True) for name in names} | {"x": Variable(0, None)},
+        constraints=constraints,
+    )
+
+
+def schedule(seed, jobs=3, times=4):
+    """Each job starts at one time. Some must follow others, and they share a resource."""
+    rng = random.Random(seed)
+    names = [[f"j{job}t{time}" for time in range(times)] for job in range(jobs)]
+    constraints = {f"once{job}": Constraint(dict.fromkeys(row, 1), 1, 1) for job, row in enumerate(names)}
+    first, second = rng.sample(names, 2)
+    order = {name: time for time, name in enumerate(second)} | {name: -time for time, name in enumerate(first)}
+    constraints["order"] = Constraint(order, rng.randint(1, 2))
+    uses = [rng.randint(2, 5) for _ in names]
+    for time in range(times):
+        running = {name: use for row, use in zip(names, uses, strict=True) for name in row[max(time - 1, 0) : time + 1]}
+        constraints[f"share{time}"] = Constraint(running, None, 7)
+    objective = {name: rng.randint(1, 30) for row in names for name in row}
+    return Problem(
+        objective=objective, variables=dict.fromkeys(objective, Variable(0, 1, True)), constraints=constraints
+    )
+
+
+def model_of(program, integer, sink):
+    log = ProofLog(sink)
+    return Model(program, integer, log, Incumbent(program.cost, integer, log))
 
 
 def feasible_slices(problem):

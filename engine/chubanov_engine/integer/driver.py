@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 import numpy as np
 
 from chubanov_engine.integer.problem.outcomes import Limits, Outcome
+from chubanov_engine.integer.proof.log import ProofLog
 from chubanov_engine.integer.proof.steps import Sink
 from chubanov_engine.integer.search.loop import Search
 from chubanov_engine.lp.settings import Settings
@@ -26,9 +27,11 @@ def solve(
     executor: Executor | None = None,
 ) -> Outcome:
     """The steps of the proof go to `sink` as they are made. `first` is a point to start from, right or wrong."""
+    log, integer = ProofLog(sink), np.zeros(program.column_count, dtype=bool)
+    integer[integers] = True
     with run.stage("search"), np.errstate(all="ignore"):
-        search = Search(program, integers, settings, run, sink, limits or Limits(), executor)
-        run.listener.progress(search.standing)
+        search = Search(program, integer, settings, run, log, limits or Limits(), executor)
+        run.listener.progress(search.progress.standing)
         try:
             with search.clock.deferring_interrupts():
                 outcome = search.solve(first)
@@ -36,6 +39,6 @@ def solve(
             run.listener.progress(None)
     run.stats.start = "highs" if run.stats.highs_runs else "barrier" if run.stats.barrier_steps else "none"
     seconds = run.stats.seconds
-    seconds["search"] -= search.ledger.sink_seconds
-    seconds["check"] = seconds.get("check", 0.0) + search.ledger.sink_seconds
+    seconds["search"] -= log.sink_seconds
+    seconds["check"] = seconds.get("check", 0.0) + log.sink_seconds
     return outcome

@@ -36,3 +36,4 @@ class Settings:
     subsolver: str = "chubanov"
     jump: str = "short"  # `full` releases every tight row
     form: str = "auto"  # or `fold` or `primal`
+    symmetry: bool = True  # an integer search may break it

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
-from gmpy2 import lcm, mpq, mpz
+from gmpy2 import gcd, lcm, mpq, mpz
 from numpy.typing import NDArray
 
 Rational: TypeAlias = Any  # an `mpq`
@@ -64,6 +64,12 @@ def short_denominator(numbers: Array) -> Integer | None:
 def numerators(numbers: Array, denominator: Integer) -> Array:
     """Over a common denominator."""
     return objects(denominator // number.denominator * number.numerator for number in numbers.tolist())
+
+
+def grid_of(numbers: Array) -> Rational:
+    """The largest rational of which all are whole multiples; 0 if all are zero."""
+    distinct = set(numbers.tolist())
+    return mpq(gcd(*(number.numerator for number in distinct)), lcm(*(number.denominator for number in distinct)))
 
 
 def power_of_two(power: int) -> Rational:

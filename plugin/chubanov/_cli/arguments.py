@@ -22,6 +22,7 @@ _OPTION_HELP = {
     "floats": "how a Python float is read; no effect on a file, whose numbers are exact",
     "write_back": "what is stored in a Pyomo or PuLP model; no effect on a file",
     "relax_integers": "treat integer variables as continuous",
+    "symmetry": "do not break the symmetry of an integer program, so that its proof is plain VIPR",
     "relative_gap": "stop an integer search once the bound is within this share of the objective (default: 0)",
     "absolute_gap": "stop an integer search once the bound is within this distance of the objective (default: 0)",
     "repair": "if infeasible, let limits move by this share of max(1, their size), such as 1e-9",
@@ -70,7 +71,9 @@ def _add_solve_arguments(solve: ArgumentParser) -> None:
     for name, values in CHOICES.items():
         options.add_argument(_flag(name), choices=values, help=f"{_help(name)} (default: {getattr(Options(), name)})")
     for name in _FLAG_SWITCHES:
-        options.add_argument(_flag(name), action="store_const", const=True, help=_help(name))
+        is_on = getattr(Options(), name)
+        flag = _flag(f"no_{name}" if is_on else name)
+        options.add_argument(flag, dest=name, action="store_const", const=not is_on, help=_help(name))
     for name in AMOUNTS:
         options.add_argument(_flag(name), metavar="NUMBER", help=_help(name))
     options.add_argument("--time-limit", metavar="SECONDS", help="stop after this long, reading included")

@@ -25,7 +25,7 @@ CHOICES = {
     "floats": ("auto", "decimal", "binary", "snap"),
     "write_back": ("fraction", "float"),
 }
-SWITCHES = ("relax_integers", "trace")
+SWITCHES = ("relax_integers", "symmetry", "trace")
 AMOUNTS = ("relative_gap", "absolute_gap", "repair")  # exact numbers, zero or more
 
 _LARGEST_EXPONENT = 10_000  # of an amount given as text
@@ -49,6 +49,7 @@ class Options:
     repair: Fraction | None = None  # the share of max(1, its size) by which a limit may move to cure infeasibility
     trace: bool = False  # record every slide, jump and barrier step
     executor: "Executor | None" = None  # takes subtrees of an integer search
+    symmetry: bool = True  # an integer search may break symmetry, which plain VIPR cannot express
 
     @staticmethod
     def of(given: Mapping[str, Any]) -> "Options":

@@ -22,4 +22,6 @@ def solve_linear(model: Translation, options: Options, previous: Answer | None, 
 
 def engine_settings(options: Options) -> Settings:
     exact = options.arithmetic == "exact"
-    return Settings(options.start, exact, options.method, options.subsolver, options.jump, options.form)
+    return Settings(
+        options.start, exact, options.method, options.subsolver, options.jump, options.form, options.symmetry
+    )

@@ -6,14 +6,13 @@ import numpy as np
 import pytest
 from gmpy2 import mpq
 
-from chubanov_engine.integer.problem.model import Model
 from chubanov_engine.integer.problem.presolved import Presolved
-from chubanov_engine.integer.proof.log import Ledger
 from chubanov_engine.integer.relaxation.reconstruction import common_denominator, fractions
 from chubanov_engine.integer.relaxation.safe_bound import Bounder, exact_bound
 from chubanov_engine.numbers.program import Bounds, LinearProgram
 from chubanov_engine.numbers.rationals import objects, zeros
 from chubanov_engine.numbers.sparse import SparseMatrix
+from integer_programs import model_of
 
 
 @pytest.mark.parametrize("farkas", [False, True])
@@ -32,7 +31,7 @@ def test_a_safe_bound_is_just_below_the_exact_one(farkas):
         program = LinearProgram(
             matrix, cost, Bounds.of(lower, [None if rng.random() < 0.1 else each for each in upper])
         )
-        presolved = Presolved(Model(program, np.zeros(4, dtype=bool), Ledger(print)))
+        presolved = Presolved(model_of(program, np.zeros(4, dtype=bool), print))
         safe = Bounder(presolved).safe(duals.astype(float), presolved.domain, farkas=farkas)
         if safe is not None:
             used, numerators, denominator = safe.multipliers

@@ -12,9 +12,7 @@ import pytest
 
 import chubanov
 from chubanov_engine.integer.heuristics.mip import MipHeuristic
-from chubanov_engine.integer.search import loop as search
-from chubanov_engine.integer.search import workers
-from chubanov_engine.integer.separation import loop
+from chubanov_engine.integer.search import restarts, root, workers
 from chubanov_engine.start.hosting import is_winding_down
 from integer_programs import knapsacks
 
@@ -29,12 +27,12 @@ def optimum():
 @pytest.fixture(autouse=True)
 def joined(monkeypatch):
     """The jobs whose steps joined the proof. They are small, come early, and must find the points themselves."""
-    jobs, join = [], workers.Dispatcher._join
-    monkeypatch.setattr(workers.Dispatcher, "_join", lambda self, future: jobs.append(future) or join(self, future))
+    jobs, join = [], workers.Workers._join
+    monkeypatch.setattr(workers.Workers, "_join", lambda self, future: jobs.append(future) or join(self, future))
     monkeypatch.setattr(workers, "FEWEST_NODES", 3)
     monkeypatch.setattr(workers, "SLICE_SECONDS", 0.01)
-    monkeypatch.setattr(search, "QUICK_NODES", 0)
-    monkeypatch.setattr(loop, "_MOST_ROUNDS", 2)
+    monkeypatch.setattr(restarts, "QUICK_NODES", 0)
+    monkeypatch.setattr(root, "_CUT_GRANT", -1e9)
     monkeypatch.setattr(MipHeuristic, "take", lambda self: [])
     return jobs
 

@@ -8,13 +8,11 @@ import pytest
 import chubanov
 from chubanov import Constraint, Problem, Variable
 from chubanov._formats.vipr.tree import Tree
-from chubanov._proof.integer.checker import Checker
-from chubanov_engine.integer.proof.steps import Cut
-from chubanov_engine.integer.search import loop as search
-from chubanov_engine.integer.search import workers
+from chubanov_engine.integer.problem.model import Model
+from chubanov_engine.integer.search import restarts, workers
 from chubanov_engine.integer.separation.separator import Separator
 from integer_models import INTEGER_CASES, integer_case
-from integer_programs import awkward_program, knapsacks
+from integer_programs import awkward_program, conflicts, knapsacks, schedule
 
 pytestmark = pytest.mark.filterwarnings("ignore::chubanov.ChubanovWarning")
 
@@ -22,14 +20,17 @@ pytestmark = pytest.mark.filterwarnings("ignore::chubanov.ChubanovWarning")
 @pytest.fixture(autouse=True)
 def every_cut_is_made_and_written(monkeypatch):
     """Otherwise a small model gets no cuts, and a file leaves out those that no leaf uses."""
-    derive = Tree._cut
 
-    def write_too(tree, step):
-        derive(tree, step)
-        tree._ledger.write(tree._stated[tree._rows[step.row]].lower)
+    def written_too(derive):
+        def write(tree, step):
+            derive(tree, step)
+            tree._ledger.write(tree._stated[tree._rows[step.row]].lower)
 
-    monkeypatch.setattr(search, "QUICK_NODES", 0)
-    monkeypatch.setattr(Tree, "_cut", write_too)
+        return write
+
+    monkeypatch.setattr(restarts, "QUICK_NODES", 0)
+    for name in ("_cut", "_cover"):
+        monkeypatch.setattr(Tree, name, written_too(getattr(Tree, name)))
 
 
 def lines_of_a_space():
@@ -50,28 +51,32 @@ def test_known_and_awkward_programs(assert_accepted):
 
 
 def test_every_kind_of_cut(assert_accepted, monkeypatch):
-    made, offered, proved, select, follow = {}, set(), set(), Separator._selected, Checker.follow
+    made, offered, proved, select, publish = {}, set(), set(), Separator._selected, Model.publish
 
     def tagged(number, kind):
         def derive(index):
             if cut := kind.derive(index):
-                made[id(cut.down)] = number, cut
+                made[id(cut.lower)] = number, cut
             return cut
 
         offered.add(number)
         return kind._replace(derive=derive)
 
-    def note(checker, step):
-        if isinstance(step, Cut):
-            proved.add(made.get(id(step.down), ["presolve"])[0])
-        follow(checker, step)
+    def note(model, wanted):
+        rows = [model.rows[number] for number in wanted]
+        proved.update(made.get(id(row.lower), ["presolve"])[0] for row in rows)
+        publish(model, wanted)
 
-    monkeypatch.setattr(Separator, "_selected", lambda self, kinds: select(self, [*map(tagged, range(99), kinds)]))
-    monkeypatch.setattr(Checker, "follow", note)
+    monkeypatch.setattr(
+        Separator,
+        "_selected",
+        lambda self, kinds: select(self, {number: tagged(number, kind) for number, kind in kinds.items()}),
+    )
+    monkeypatch.setattr(Model, "publish", note)
     for seed in range(16):
-        problem = knapsacks(seed, items=12, flow=seed % 2)
-        assert_accepted(problem, chubanov.solve(problem))
-    assert (len(offered) >= 4, proved) == (True, {"presolve", *offered})
+        for problem in (knapsacks(seed, items=12, flow=seed % 2), conflicts(seed), schedule(seed, 5, 7)):
+            assert_accepted(problem, chubanov.solve(problem))
+    assert (len(offered) >= 7, proved) == (True, {"presolve", *offered})
 
 
 def test_a_search_that_stops_at_a_gap(assert_accepted):

@@ -1,102 +1,143 @@
-"""Reliability branching (Achterberg, Koch and Martin, 2005): pseudocosts, and strong branching until they are known."""
+"""Reliability branching (Achterberg, Koch and Martin, 2005): pseudocosts, and strong branching until they are known.
+
+Strong branching first propagates both children of each candidate (Gamrath, 2014). That is cheap, as they go through the
+propagator together, and a child that fails gives the node a new bound.
+"""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
+from chubanov_engine.integer.branching.pseudocosts import Pseudocosts
+from chubanov_engine.integer.problem.budget import Budget
+from chubanov_engine.integer.problem.clock import Clock
 from chubanov_engine.integer.problem.presolved import Presolved
+from chubanov_engine.integer.propagation.domain import Domain
 from chubanov_engine.integer.relaxation.highs import Relaxation
 from chubanov_engine.numbers.rationals import Floats, Indices
-from chubanov_engine.numbers.run import Run
 
-_RELIABLE = 2  # observations in each direction
-_MOST_TRIALS = 30
+_RELIABLE = 4  # observations in each direction
+_MOST_CANDIDATES = 20
 _LOOKAHEAD = 6  # trials in a row that find nothing better
 _TRIAL_ITERATIONS = 60
-_FREE_TRIALS = 1000  # beyond these, one for every other node
-_FRUITLESS_TRIAL = 5  # one that moves nothing counts as so many, for where the objective is flat few will
+_TRIAL_GRANT, _TRIAL_SHARE = 300_000, 0.4
+_PROBE_GRANT, _PROBE_SHARE, _EARNED_WORK = 20_000, 0.03, 700
 _NO_RISE = 1e-9
-_FAILURE_WEIGHT = 0.1
-
-
-class Pseudocosts:
-    """What branching has done so far, by bound of the program as given, so that it outlasts a restart."""
-
-    def __init__(self, column_count: int) -> None:
-        self.table = np.zeros((3, 2 * column_count))  # gains per unit, their count, and the count of closed children
-        self.totals = np.zeros(3)
-
-    def observe(self, k: int, gain: float) -> None:
-        self.table[0, k] += gain
-        self.table[1, k] += 1
-        self.totals[0] += gain
-        self.totals[1] += 1
-
-    def observe_failure(self, k: int) -> None:
-        self.table[2, k] += 1
-        self.totals[2] += 1
-
-    def add(self, table: Floats) -> None:
-        self.table += table
-        self.totals = self.table.sum(axis=1)
+_PROBE_ROUNDS = 8
+_SHRINKAGE_WEIGHT = 0.3  # beside 1 for an average gain
 
 
 class Brancher:
-    def __init__(self, problem: Presolved, pseudocosts: Pseudocosts, run: Run) -> None:
-        self._pseudocosts, self._run = pseudocosts, run
-        self._given = (2 * problem.columns[:, None] + np.arange(2)).ravel()
-        self._trials_left = float(_FREE_TRIALS)
+    def __init__(self, problem: Presolved, pseudocosts: Pseudocosts, numbers: Iterator[int], clock: Clock) -> None:
+        self._pseudocosts, self._numbers, self._clock, self._given = pseudocosts, numbers, clock, problem.given_bounds
+        self._trials, self._probes = (
+            Budget(clock, _TRIAL_GRANT, _TRIAL_SHARE),
+            Budget(clock, _PROBE_GRANT, _PROBE_SHARE),
+        )
 
     def observe(self, k: int, distance: float, gain: float) -> None:
         """The objective rose by `gain` when bound k moved `distance` past the LP's value; infinite if that failed."""
         if gain == math.inf:
-            self._pseudocosts.observe_failure(self._given[k])
+            self._pseudocosts.observe_cutoff(self._given[k])
         elif distance > 1e-6 and math.isfinite(gain):
-            self._pseudocosts.observe(self._given[k], max(gain, 0.0) / distance)
+            self._pseudocosts.observe_gain(self._given[k], max(gain, 0.0) / distance)
 
-    def choose(self, columns: Indices, values: Floats, lp: Relaxation | None, objective: float, limit: float) -> int:
+    def observe_inferences(self, k: int, count: int) -> None:
+        self._pseudocosts.observe_inferences(self._given[k], count)
+
+    def by_pseudocosts(self, columns: Indices, values: Floats) -> int:
         """The position of the best among the fractional columns."""
-        if len(columns) == 1:
-            return 0
-        self._trials_left += 0.5
-        total, count, _ = self._pseudocosts.totals.tolist()
-        mean = total / count if total else 1.0
-        gains, counts, failures = self._pseudocosts.table[:, self._given.reshape(-1, 2)[columns].T]
-        fractions = values - np.floor(values)
-        distances = np.array([1 - fractions, fractions])
-        expected = np.where(counts > 0, gains / np.maximum(counts, 1), mean) * distances / mean
-        risks = _FAILURE_WEIGHT * failures / (counts + failures + 1) + 1e-4 * distances
-        scores = (expected + risks).prod(axis=0)
-        unreliable = (counts + failures).min(axis=0) < _RELIABLE
-        if lp is None or self._trials_left < 0 or not unreliable.any():
+        return int(self._scores(*_children(columns, values)[::2]).argmax())
+
+    def by_strong_branching(
+        self, columns: Indices, values: Floats, domain: Domain, lp: Relaxation, objective: float, limit: float
+    ) -> int | None:
+        """The same, or `None` if the domain has become tighter instead."""
+        bounds, new, distances = _children(columns, values)
+        order = np.argsort(-self._scores(bounds, distances))[:_MOST_CANDIDATES]
+        unreliable = self._pseudocosts.observations(self._given[bounds[order]]).min(axis=1) < _RELIABLE
+        to_try = unreliable & (self._trials.left > 0 and len(order) > 1)
+        probed = order if self._probes.left > 0 else order[to_try]
+        if not len(probed):
+            return int(order[0])
+        if (children := self._probe(domain, bounds[probed].ravel(), new[probed].ravel())) is None:
+            return None
+        expected, merits = self._pseudocosts.estimates(self._given[bounds], distances)
+        merits[probed] += _SHRINKAGE_WEIGHT * _shrinkage(domain.bounds, children).reshape(-1, 2)
+        scores = (expected + merits).prod(axis=1)
+        if not to_try.any():
             return int(scores.argmax())
 
-        start, best, best_score, idle = lp.snapshot(), 0, -1.0, 0
-        for position in np.argsort(-scores)[:_MOST_TRIALS].tolist():
-            if unreliable[position]:
-                rises = self._try(lp, start, int(columns[position]), float(values[position]), objective, limit)
+        trials = dict(zip(probed.tolist(), children.reshape(len(probed), 2, -1), strict=True))
+        start, best, idle = lp.snapshot(), None, 0
+        for position, is_due in zip(order.tolist(), to_try.tolist(), strict=True):
+            if is_due and self._trials.left > 0:
+                sides = zip(bounds[position].tolist(), distances[position].tolist(), trials[position], strict=True)
+                rises = self._try(
+                    lp, start, [(k, far, domain.for_lp(child)) for k, far, child in sides], objective, limit
+                )
                 if math.inf in rises:
-                    best = position
-                    break
-                scores[position] = (np.array(rises) / mean + risks[:, position]).prod()
-            idle += 1
-            if scores[position] > best_score:
-                best, best_score, idle = position, scores[position], 0
+                    return int(position)
+                scores[position] = (np.array(rises) / self._pseudocosts.mean_gain + merits[position]).prod()
+            best, idle = (position, 0) if best is None or scores[position] > scores[best] else (best, idle + 1)
             if idle >= _LOOKAHEAD:
                 break
         return best
 
+    def _scores(self, bounds: Indices, distances: Floats) -> Floats:
+        scores: Floats = np.add(*self._pseudocosts.estimates(self._given[bounds], distances)).prod(axis=1)
+        return scores
+
+    def _probe(self, domain: Domain, bounds: Indices, values: Floats) -> Floats | None:
+        """The children's domains, unless one fails."""
+        with self._probes:
+            probes = domain.propagator.probe(domain.bounds, bounds, values, _PROBE_ROUNDS)
+        inferences = np.count_nonzero(probes.domains != domain.bounds, axis=1) - 1
+        failed = probes.failed
+        for k, count, fails in zip(bounds.tolist(), inferences.tolist(), failed.tolist(), strict=True):
+            if fails:
+                self._pseudocosts.observe_cutoff(self._given[k])
+            else:
+                self.observe_inferences(k, count)
+        if not failed.any():
+            return probes.domains
+        self._probes.earn(_EARNED_WORK)
+        failed[1::2] &= ~failed[0::2]  # if both fail, the node's own propagation finds the second
+        for case in np.flatnonzero(failed).tolist():
+            children = next(self._numbers), next(self._numbers)
+            domain.refute(int(bounds[case]), float(values[case]), probes, case, children)
+        return None
+
     def _try(
-        self, lp: Relaxation, start: object, column: int, value: float, objective: float, limit: float
+        self, lp: Relaxation, start: object, children: list[tuple[int, float, Floats]], objective: float, limit: float
     ) -> list[float]:
-        self._run.tick()
-        floor, rises = math.floor(value), []
-        for k, bound, distance in ((2 * column, floor + 1, floor + 1 - value), (2 * column + 1, -floor, value - floor)):
-            reached = lp.try_bound(k, bound, limit, _TRIAL_ITERATIONS)
-            lp.resume(start)
-            rises.append(0.0 if reached is None else math.inf if reached > limit else max(reached - objective, 0.0))
-            self.observe(k, distance, rises[-1])
-            if rises[-1] == math.inf:
-                break
-        self._trials_left -= 1 if max(rises) > _NO_RISE * (abs(objective) + lp.cost_unit) else _FRUITLESS_TRIAL
+        self._clock.tick()
+        rises, spent = [], self._trials.spent
+        with self._trials:
+            for k, distance, child in children:
+                reached = lp.try_domain(child, limit, _TRIAL_ITERATIONS)
+                lp.resume(start)
+                rises.append(0.0 if reached is None else math.inf if reached > limit else max(reached - objective, 0.0))
+                self.observe(k, distance, rises[-1])
+                if rises[-1] == math.inf:
+                    break
+        if max(rises) <= _NO_RISE * (abs(objective) + lp.cost_unit):  # where the objective is flat, few trials tell
+            self._trials.earn(-4 * (self._trials.spent - spent))
         return rises
+
+
+def _children(columns: Indices, values: Floats) -> tuple[Indices, Floats, Floats]:
+    """For each column, up and then down: the bound that moves, its new value, and its distance from the LP's."""
+    floors = np.floor(values)
+    new = np.column_stack([floors + 1, -floors])
+    return 2 * columns[:, None] + np.arange(2), new, new - np.column_stack([values, -values])
+
+
+def _shrinkage(domain: Floats, children: Floats) -> Floats:
+    """The shares of the columns' ranges that each child loses, mostly beyond its own column, relative to the mean."""
+    widths = np.repeat(-domain[0::2] - domain[1::2], 2)
+    usable = np.flatnonzero(np.isfinite(widths) & (widths > 0))
+    lost: Floats = np.maximum((children[:, usable] - domain[usable]) @ (1 / widths[usable]) - 0.9, 0.1)
+    lost /= lost.mean()
+    return lost

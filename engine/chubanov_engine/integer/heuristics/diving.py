@@ -3,31 +3,36 @@
 It discards nothing, so it leaves no proof.
 """
 
+import itertools
 import math
 
 import numpy as np
 
-from chubanov_engine.integer.problem.presolved import Presolved
+from chubanov_engine.integer.problem.budget import Budget
 from chubanov_engine.integer.propagation.linear import Propagator
 from chubanov_engine.integer.relaxation.highs import LpStatus, Relaxation
 from chubanov_engine.numbers.rationals import Floats
 from chubanov_engine.numbers.run import Run
 
 _FRACTIONAL = 1e-6
-_MOST_SOLVES = 100
 _MOST_FAILURES = 4
+_SETTLED_BY_A_STEP = 10  # fractional columns, with luck. A dive ends once its budget cannot settle the rest
 
 
-def dive(problem: Presolved, lp: Relaxation, limit: float, run: Run) -> Floats | None:
+def dive(propagator: Propagator, lp: Relaxation, limit: float, budget: Budget, run: Run) -> Floats | None:
     """From a solved LP, to values that seem whole and below the limit. The LP then needs solving again."""
-    start, propagator, domain, values = lp.snapshot(), Propagator(problem), problem.domain, lp.values()
+    problem = propagator.problem
+    start, domain, values = lp.snapshot(), problem.domain, lp.values()
     integers, failures, found = problem.integers, 0, None
-    for _ in range(_MOST_SOLVES):
+    spent = budget.spent
+    for steps in itertools.count():
         run.tick()
         fractions = values[integers] - np.floor(values[integers])
         fractional = np.flatnonzero(abs(fractions - 0.5) < 0.5 - _FRACTIONAL)
         if not len(fractional):
             found = values
+            break
+        if steps and (budget.spent - spent) / steps * len(fractional) > _SETTLED_BY_A_STEP * budget.left:
             break
         # Up is preferred: in most models it decides something, where down only rules out one choice of many.
         column = int(integers[fractional[fractions[fractional].argmax()]])
@@ -35,8 +40,8 @@ def dive(problem: Presolved, lp: Relaxation, limit: float, run: Run) -> Floats |
         for k, value in ((2 * column, floor + 1), (2 * column + 1, -floor)):
             narrower = domain.copy()
             narrower[k] = value
-            if propagator.propagate(narrower).conflict is None:
-                lp.move_to(narrower)
+            if not propagator.propagate(narrower).failed[0]:
+                lp.move_to(np.where(propagator.is_integer, narrower, problem.domain))
                 if lp.solve(limit) is LpStatus.OPTIMAL and lp.objective < limit:
                     domain, values = narrower, lp.values()
                     break

@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from chubanov_engine.integer.heuristics.completion import Completion
 from chubanov_engine.integer.heuristics.restriction import restriction
-from chubanov_engine.integer.proof.log import Ledger
-from chubanov_engine.numbers.program import LinearProgram
-from chubanov_engine.numbers.rationals import Floats, Mask, to_floats
+from chubanov_engine.numbers.rationals import Floats, to_floats
 from chubanov_engine.numbers.run import Run
 from chubanov_engine.start.hosting import Background, load, silent_highs
 
@@ -22,9 +21,10 @@ _PATIENCE_SECONDS = 10.0
 
 
 class MipHeuristic(ExitStack):
-    def __init__(self, program: LinearProgram, integer: Mask, ledger: Ledger, run: Run, enabled: bool) -> None:
+    def __init__(self, completion: Completion, run: Run, enabled: bool) -> None:
         super().__init__()
-        self._program, self._integer, self._ledger, self._run = program, integer, ledger, run
+        self._completion, self._incumbent, self._run = completion, completion.incumbent, run
+        self._program, self._integer = completion.program, completion.integer
         self._began = time.perf_counter()
         self._is_due = enabled
         self._job: Background | None = None
@@ -52,6 +52,15 @@ class MipHeuristic(ExitStack):
             self._last_found = time.perf_counter() if self._last_found else None
             self._start()
 
+    def offer_points(self) -> None:
+        """The best new one that is feasible."""
+        for proposal in self.take():
+            best = self._incumbent.objective
+            if (best is not None and not self._program.float_cost @ proposal < best) or self._completion.try_point(
+                proposal
+            ):
+                break
+
     def take(self) -> list[Floats]:
         """The points that have come since the last call, best first."""
         if self._is_due and time.perf_counter() - self._began > _DELAY_SECONDS:
@@ -71,8 +80,8 @@ class MipHeuristic(ExitStack):
         for name, value in (_OPTIONS | {"time_limit": self._run.seconds_left}).items():
             highs.setOptionValue(name, value)
         if load(highs, program, self._integer):
-            if self._ledger.values is not None:
-                values = to_floats(self._ledger.values)
+            if self._incumbent.values is not None:
+                values = to_floats(self._incumbent.values)
                 if ((program.lower[:count] <= values) & (values <= program.upper[:count])).all():
                     highs.setSolution(count, np.arange(count, dtype=np.int32), values)
             highs.cbMipImprovingSolution.subscribe(self._hear)

@@ -1,166 +1,151 @@
 """Probing (Savelsbergh, 1994): put a binary column at each of its values, and propagate.
 
 A value that fails fixes the column. A bound that follows from both values holds outright. A row that one value leaves
-with room to spare gets a stronger coefficient. The other implications are kept, as a source of cuts.
+with room to spare gets a stronger coefficient. The other implications are kept, as a source of cliques and cuts.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
-from gmpy2 import mpq, mpz
 
+from chubanov_engine.integer.presolve.bounds import propagate, write_bounds
 from chubanov_engine.integer.presolve.rows import worst_case
-from chubanov_engine.integer.problem.model import BY_BOUNDS, ROOT, Derivation, Model
+from chubanov_engine.integer.problem.budget import Budget
+from chubanov_engine.integer.problem.clock import Clock
+from chubanov_engine.integer.problem.model import BY_BOUNDS, Derivation, Model
+from chubanov_engine.integer.problem.presolved import Presolved, rounded_down
 from chubanov_engine.integer.proof.log import exact_multipliers
-from chubanov_engine.integer.proof.steps import Implied, Propagate, Side
-from chubanov_engine.integer.propagation.domain import Domain, Event, Probe, rounds_behind
-from chubanov_engine.numbers.rationals import ONE, ZERO, Rational, objects
-from chubanov_engine.numbers.run import Run
+from chubanov_engine.integer.proof.steps import Side
+from chubanov_engine.integer.propagation.implications import (
+    NO_IMPLICATIONS,
+    Implications,
+    Probes,
+    by_cases,
+    lifted,
+    sign_of,
+)
+from chubanov_engine.integer.propagation.linear import Propagator
+from chubanov_engine.numbers.groups import expanded
+from chubanov_engine.numbers.rationals import ONE, ZERO, Floats, Indices, objects
 
-# Work is counted in terms visited, a microsecond or less each. Every reduction earns more.
-_FIRST_WORK = 30_000
-_WORK_PER_ROW = 40
-_EARNED_WORK = 2_000
-_MOST_WORK = 600_000
-_WORK_OF_ONE = 5_000
+_GRANT, _GRANT_PER_ROW, _SHARE = 40_000, 5, 0.03
+_WORK_OF_A_REDUCTION, _EARNED_WORK = 400, 2_000
+_ENTRIES_AT_ONCE = 500_000  # of the matrix, times the probes of a batch
+_MOST_AT_ONCE = 64  # columns; what one batch finds helps the next
+_MOST_IMPLICATIONS = 500_000
 _LONGEST_ROW = 100
-_LEAST_CHANGE = mpq(1, 1000)
-
-
-class Implication(NamedTuple):
-    """Once bound `premise` of a binary column is raised to `value`, the last of the events follows."""
-
-    premise: int
-    value: Rational
-    events: list[Event]
-    last: int
-
-    @property
-    def event(self) -> Event:
-        return self.events[self.last]
-
-    def cut(self, model: Model) -> Derivation | None:
-        """The implied bound, interpolated between the binary column's two values."""
-        k, new = self.event.bound, self.event.value
-        old = model.bounds[k]
-        if old is None or new <= old or model.fixed[k >> 1] or model.fixed[self.premise >> 1]:
-            return None
-        reason = Side(BY_BOUNDS.multipliers, ZERO, rounds=rounds_behind(self.events[: self.last + 1], [k]))
-        return _lifted({k >> 1: sign_of(k)}, old, new - old, self.premise, self.value, reason, BY_BOUNDS)
+_LEAST_CHANGE = 1e-3
 
 
 class Prober:
-    def __init__(self, model: Model, domain: Domain, run: Run) -> None:
-        self._model, self._domain, self._run = model, domain, run
+    def __init__(self, model: Model, problem: Presolved, clock: Clock) -> None:
+        self._model, self._problem, self._clock = model, problem, clock
+        self._propagator, self._domain = Propagator(problem, clock), problem.domain.copy()
+        self._budget = Budget(clock, _GRANT + _GRANT_PER_ROW * problem.height, _SHARE)
         self._successor: dict[int, int] = {}  # of a row that has been strengthened
-        self.implications: list[Implication] = []
+        self._found = [NO_IMPLICATIONS]
         self.reductions = 0
+        each = self._propagator.inequalities
+        self._starts = np.cumsum(each.lengths) - each.lengths
+        is_one_sided = np.bincount(each.rows, minlength=1)[each.rows] == 1
+        may_gain = is_one_sided & (each.lengths <= _LONGEST_ROW) & (each.rows != problem.cutoff_row)
+        terms = np.flatnonzero(may_gain[each.owners])
+        self._terms_by_column = terms[np.argsort(each.bounds[terms], kind="stable")]
+        self._first_terms = np.searchsorted(each.bounds[self._terms_by_column] >> 1, np.arange(problem.width + 1))
+
+    @property
+    def implications(self) -> Implications:
+        return Implications(*map(np.concatenate, zip(*self._found, strict=True)))
 
     def probe(self) -> None:
-        domain, model = self._domain, self._model
-        columns = np.flatnonzero(model.integer & ~model.fixed)
-        columns = columns[np.argsort(-domain.user_counts.reshape(-1, 2).sum(axis=1)[columns], kind="stable")]
-        began, allowed = domain.work, _FIRST_WORK + _WORK_PER_ROW * len(model.rows)
-        for column in columns.tolist():
-            if domain.work - began > min(allowed + _EARNED_WORK * self.reductions, _MOST_WORK):
-                break
-            lower, upper = model.bounds[2 * column], model.bounds[2 * column + 1]
-            if lower is not None and upper is not None and lower + upper == -1:
-                self._run.tick()
-                self._probe(column, lower)
+        """The columns that are in the most rows go first."""
+        problem, domain = self._problem, self._domain
+        counts = np.bincount(self._propagator.inequalities.bounds >> 1, minlength=problem.width)
+        waiting = problem.integers[np.argsort(-counts[problem.integers], kind="stable")]
+        size = int(np.clip(_ENTRIES_AT_ONCE // (len(problem.entries) + len(domain) + 1) // 2, 1, _MOST_AT_ONCE))
+        with self._budget:
+            while self._budget.left > 0:
+                self._clock.tick()
+                waiting = waiting[domain[2 * waiting] + domain[2 * waiting + 1] == -1]
+                if not len(waiting):
+                    break
+                self._probe(waiting[:size])
+                waiting = waiting[size:]
 
-    def _probe(self, column: int, lower: Rational) -> None:
-        probes = []
-        for premise, value in ((2 * column + 1, -lower), (2 * column, lower + 1)):
-            probe = self._domain.assume(premise, value, _WORK_OF_ONE)
-            if probe.conflict is None and probe.events:
-                self._strengthen(premise, value, probe.events)
-            self._domain.retract()
-            if probe.conflict is not None:
-                self._refute(premise, value, probe)
-                return
-            probes.append(probe.events)
-            latest = {event.bound: index for index, event in enumerate(probe.events) if event.bound >> 1 != column}
-            self.implications += [Implication(premise, value, probe.events, index) for index in latest.values()]
-        self._take_common(column, lower, *probes)
+    def _probe(self, columns: Indices) -> None:
+        before, literals = self._domain.copy(), (2 * columns[:, None] + np.arange(2)).ravel()
+        probes = Probes(self._model, self._propagator, before, literals)
+        domains, failed = probes.propagated.domains, probes.propagated.failed
+        for case in np.flatnonzero(failed).tolist():
+            if self._is_open(literal := self._literal(probes, case)):
+                terms, value = {literal >> 1: -sign_of(literal)}, -self._model.bound(literal)
+                refutation = by_cases(self._model, terms, value, literal, probes.refutation(case), BY_BOUNDS)
+                self._impose(literals[case] ^ 1, refutation)
+        domains[np.repeat(failed[0::2] | failed[1::2], 2)] = before
+        self._take_common(probes, np.minimum(domains[0::2], domains[1::2]))
+        cases, bounds = (domains > before).nonzero()
+        is_other = bounds >> 1 != literals[cases] >> 1
+        cases, bounds, given = cases[is_other], bounds[is_other], self._problem.given_bounds
+        for case, inequality in self._with_room(probes, np.unique(cases)):
+            self._strengthen(probes, case, inequality)
+        if sum(len(each.bounds) for each in self._found) < _MOST_IMPLICATIONS:
+            self._found.append(Implications(given[literals[cases]], given[bounds], domains[cases, bounds]))
 
-    def _refute(self, premise: int, value: Rational, probe: Probe) -> None:
-        assert probe.conflict is not None
-        rounds = rounds_behind(probe.events, probe.conflict.weights)
-        fails = Side(probe.conflict.multipliers, ZERO, True, rounds)
-        terms = {premise >> 1: sign_of(premise ^ 1)}
-        self._impose(premise ^ 1, on_split(terms, 1 - value, premise, value, fails, BY_BOUNDS))
+    def _literal(self, probes: Probes, case: int) -> int:
+        return int(self._problem.given_bounds[probes.literals[case]])
 
-    def _take_common(self, column: int, lower: Rational, down: list[Event], up: list[Event]) -> None:
-        below, above = ({event.bound: event.value for event in events} for events in (down, up))
-        for k in sorted(below.keys() & above.keys()):
-            value, old = min(below[k], above[k]), self._model.bounds[k]
-            if old is None or value - old > _LEAST_CHANGE * (abs(old) + 1):
-                sides = [Side(BY_BOUNDS.multipliers, ZERO, rounds=rounds_behind(events, [k])) for events in (up, down)]
-                self._impose(k, on_split({k >> 1: sign_of(k)}, value, 2 * column, lower + 1, *sides))
+    def _is_open(self, literal: int) -> bool:
+        return bool(self._model.bound(literal) + self._model.bound(literal ^ 1) == -1)
+
+    def _take_common(self, probes: Probes, common: Floats) -> None:
+        model, domain = self._model, self._domain
+        for pair, k in zip(*(each.tolist() for each in (common > domain).nonzero()), strict=True):
+            literal, given = self._literal(probes, 2 * pair), int(self._problem.given_bounds[k])
+            if self._is_open(literal) and not common[pair, k] - domain[k] <= _LEAST_CHANGE * (abs(common[pair, k]) + 1):
+                (true, above), (false, below) = (probes.explain(case, [k]) for case in (2 * pair, 2 * pair + 1))
+                value = min(above[given], below[given])  # type: ignore[type-var]
+                self._impose(k, by_cases(model, {given >> 1: sign_of(given)}, value, literal, true, false))
 
     def _impose(self, k: int, derivation: Derivation) -> None:
         """Make a bound of a derived row on one column."""
-        model, value = self._model, derivation.lower
+        model, given = self._model, int(self._problem.given_bounds[k])
         number = model.add(derivation)
         del model.rows[number]
-        implied = Implied(
-            np.array([number]), np.array([k >> 1]), np.array([bool(k & 1)]), objects([sign_of(k) * value])
-        )
-        model.ledger.write(Propagate(ROOT, (implied,)))
-        opposite = model.bounds[k ^ 1]
-        if opposite is not None and value + opposite > 0:
-            raise model.close_empty()
-        self._domain.impose(k, value)
+        write_bounds(model, {given: derivation.lower}, {given: number})
+        self._domain[k] = max(self._domain[k], rounded_down(objects([derivation.lower]))[0])
+        propagate(model, self._propagator, self._domain)
+        self._count_reduction()
+
+    def _with_room(self, probes: Probes, cases: Indices) -> Iterator[tuple[int, int]]:
+        """The inequalities on a literal's column that have room to spare, even at their worst, where it is true."""
+        each, columns = self._propagator.inequalities, probes.literals[cases] >> 1
+        which, places = expanded(self._first_terms[columns], np.diff(self._first_terms)[columns])
+        cases, own = cases[which], self._terms_by_column[places]
+        owners = each.owners[own]
+        which, terms = expanded(self._starts[owners], each.lengths[owners])
+        worst = each.weights[terms] * probes.propagated.domains[cases[which], each.bounds[terms] ^ 1]
+        room = (np.bincount(which, worst, len(owners)) - each.sides[owners]) / each.weights[own]
+        has_room = (room > _LEAST_CHANGE) & ((room <= 1 + _LEAST_CHANGE) | (each.bounds[own] == probes.literals[cases]))
+        return zip(cases[has_room].tolist(), owners[has_room].tolist(), strict=True)
+
+    def _strengthen(self, probes: Probes, case: int, inequality: int) -> None:
+        model, literal = self._model, self._literal(probes, case)
+        origin = int(self._propagator.inequalities.rows[inequality])
+        if not self._is_open(literal) or self._budget.left < 0:
+            return
+        self._clock.work += _WORK_OF_A_REDUCTION
+        row = model.rows[number := self._successor.get(origin, origin)]
+        ((sign, side),) = row.sides()
+        true, known = probes.explain(case, (k ^ 1 for k in self._propagator.terms(inequality)))
+        terms, worst = dict(row.terms(sign)), worst_case(known, row, sign)
+        if worst is None or worst - side <= _LEAST_CHANGE * abs(row.floats).max():
+            return
+        false = Side(exact_multipliers({number: ONE * sign}), ZERO)
+        self._successor[origin] = model.add(lifted(model, terms, side, worst - side, literal, true, false))
+        del model.rows[number]
+        self._count_reduction()
+
+    def _count_reduction(self) -> None:
         self.reductions += 1
-
-    def _strengthen(self, premise: int, value: Rational, events: list[Event]) -> None:
-        model = self._model
-        for origin, number in self._inequalities_helped_by(premise):
-            row = model.rows[number]
-            ((sign, side),) = row.sides()
-            self._domain.work += len(row.columns)
-            worst = worst_case(model, row, sign)
-            if worst is None or worst <= side or worst - side <= _LEAST_CHANGE * abs(row.floats).max():
-                continue
-            terms = dict(row.terms(sign))
-            if worst - side > abs(terms.get(premise >> 1, ZERO)):
-                continue
-            rounds = rounds_behind(events, (2 * column + (weight < 0) for column, weight in terms.items()))
-            spare, given = (
-                Side(BY_BOUNDS.multipliers, ZERO, rounds=rounds),
-                Side(exact_multipliers({number: ONE * sign}), ZERO),
-            )
-            self._successor[origin] = model.add(_lifted(terms, side, worst - side, premise, value, spare, given))
-            del model.rows[number]
-            self.reductions += 1
-
-    def _inequalities_helped_by(self, premise: int) -> Iterator[tuple[int, int]]:
-        for constraint, _ in self._domain.users(premise ^ 1):
-            number = self._successor.get(constraint.row, constraint.row)
-            row = self._model.rows.get(number)
-            if row is not None and len(row.columns) <= _LONGEST_ROW and (row.lower is None or row.upper is None):
-                yield constraint.row, number
-
-
-def sign_of(k: int) -> Rational:
-    return -ONE if k & 1 else ONE
-
-
-def _lifted(
-    terms: dict[int, Rational], lower: Rational, gain: Rational, premise: int, value: Rational, true: Side, false: Side
-) -> Derivation:
-    """terms . x >= lower, and more by `gain` where the premise is true."""
-    terms[premise >> 1] = terms.get(premise >> 1, ZERO) - gain * sign_of(premise)
-    terms = {column: weight for column, weight in terms.items() if weight}
-    return on_split(terms, lower + gain * (1 - value), premise, value, true, false)
-
-
-def on_split(
-    terms: dict[int, Rational], lower: Rational, premise: int, value: Rational, true: Side, false: Side
-) -> Derivation:
-    split = {premise >> 1: mpz(1)}
-    if premise & 1:
-        return Derivation(terms, lower, split, mpz(-value), true, false)
-    return Derivation(terms, lower, split, mpz(value - 1), false, true)
+        self._clock.work += _WORK_OF_A_REDUCTION
+        self._budget.earn(_EARNED_WORK / (1 + self.reductions / 300))

@@ -1,46 +1,30 @@
-"""The reductions that a proof can express: they remove no point that is integer, feasible and within the cutoff."""
+"""Rows that the bounds make redundant, rows that can be rounded, and big Ms that can be smaller."""
 
 import math
 
 from gmpy2 import mpq, mpz
 
+from chubanov_engine.integer.presolve.screening import Screen
 from chubanov_engine.integer.problem.model import Derivation, Model, Row
-from chubanov_engine.integer.problem.presolved import Presolved
 from chubanov_engine.integer.proof.log import NO_MULTIPLIERS, exact_multipliers
 from chubanov_engine.integer.proof.steps import Side
-from chubanov_engine.integer.propagation.domain import Domain
-from chubanov_engine.integer.propagation.screening import Screen
+from chubanov_engine.integer.propagation.root import Known
 from chubanov_engine.numbers.rationals import ONE, Rational
 from chubanov_engine.numbers.run import Run
 
-_MOST_PASSES = 4
 _LEAST_CHANGE = mpq(1, 10**6)  # of a coefficient's size: less is not worth a row
 
 
-def presolve(model: Model, run: Run) -> Screen:
-    """Propagate the bounds and tighten the rows, in turns. Returns the screen of what is left."""
-    model.remove_fixed_columns()
-    screen = Screen(Presolved(model))
-    for _ in range(_MOST_PASSES):
-        run.tick()
-        if Domain(model, screen).propagate():
-            model.remove_fixed_columns()
-            screen = Screen(Presolved(model))
-        chosen = screen.may_tighten()
-        names = zip(screen.inequalities.rows[chosen].tolist(), screen.inequalities.signs[chosen].tolist(), strict=True)
-        replaced = [_tighten(model, number, sign, run) for number, sign in names]
-        if replaced:
-            screen = Screen(screen.problem.with_rows_of(model))
-        if not any(replaced):
-            break
-    return screen
+def tighten_rows(model: Model, screen: Screen, run: Run) -> bool:
+    """Says whether a row was replaced."""
+    return sum(_tighten(model, number, sign, run) for number, sign in screen.named(screen.may_tighten())) > 0
 
 
 def _tighten(model: Model, number: int, sign: int, run: Run) -> bool:
     """Drop an inequality that the bounds imply, or replace it by a stronger one. Says whether it was replaced."""
     run.tick()
     row = model.rows[number]
-    side, worst = dict(row.sides())[sign], worst_case(model, row, sign)
+    side, worst = dict(row.sides())[sign], worst_case(model.bounds, row, sign)
     if worst is not None and worst >= side:
         if row.lower != row.upper or not len(row.columns):  # the LP is better off with an equation
             model.drop_side(number, sign)
@@ -54,9 +38,9 @@ def _tighten(model: Model, number: int, sign: int, run: Run) -> bool:
     return stronger is not None
 
 
-def worst_case(model: Model, row: Row, sign: int) -> Rational | None:
+def worst_case(bounds: list[Rational | None] | Known, row: Row, sign: int) -> Rational | None:
     """The least value of sign * row within the bounds."""
-    bounds, least = model.bounds, mpq(0)
+    least = mpq(0)
     for column, value in row.terms():
         bound = bounds[2 * column + ((value > 0) != (sign > 0))]
         if bound is None:

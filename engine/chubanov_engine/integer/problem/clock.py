@@ -12,6 +12,7 @@ class Clock(Run):
     def __init__(self, outer: Run) -> None:
         super().__init__()
         self.stats, self.warnings = outer.stats, outer.warnings
+        self.work = 0.0  # as `budget` counts it
         self.reserve = 0.0  # the seconds that it will take to close the proof
         self.has_heard = False  # a Ctrl-C
         self.stopped_between_steps = False

@@ -9,17 +9,42 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from itertools import chain
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from gmpy2 import mpq
 
-from chubanov_engine.integer.proof.log import NO_MULTIPLIERS, Ledger, grid_of
-from chubanov_engine.integer.proof.steps import Cut, Forget, Multipliers, Side
+from chubanov_engine.integer.problem.incumbent import Incumbent
+from chubanov_engine.integer.proof.log import NO_MULTIPLIERS, ProofLog
+from chubanov_engine.integer.proof.steps import (
+    Clique,
+    Cover,
+    Cut,
+    Forget,
+    Multipliers,
+    Permutation,
+    ProofStep,
+    Side,
+    Symmetry,
+)
 from chubanov_engine.numbers.program import LinearProgram
-from chubanov_engine.numbers.rationals import ZERO, Array, Floats, Indices, Integer, Mask, Rational, objects, to_floats
+from chubanov_engine.numbers.rationals import (
+    ONE,
+    ZERO,
+    Array,
+    Floats,
+    Indices,
+    Integer,
+    Mask,
+    Rational,
+    grid_of,
+    objects,
+    to_floats,
+)
 
 ROOT = 0
+SMALLEST = 1e-100  # of the bounds and sides in doubles, but for zero
 BY_BOUNDS = Side(NO_MULTIPLIERS, ZERO)
 
 _HUGE = mpq(2) ** 1000
@@ -31,6 +56,12 @@ class RootClosed(Exception):
 
 def to_float(number: Rational) -> float:
     return float(max(-_HUGE, min(number, _HUGE)))
+
+
+def _side(lower: Rational) -> float:
+    """One that is too small for a relative error to cover is moved outwards."""
+    double = to_float(lower)
+    return double if abs(double) > SMALLEST else -SMALLEST if lower < 0 else 0.0
 
 
 def _signed(floats: Floats, values: Array) -> Floats:
@@ -70,8 +101,12 @@ class Row:
 
     @cached_property
     def float_bounds(self) -> tuple[float, float]:
-        lower = -math.inf if self.lower is None else to_float(self.lower)
-        return lower, math.inf if self.upper is None else to_float(self.upper)
+        lower = -math.inf if self.lower is None else _side(self.lower)
+        return lower, math.inf if self.upper is None else -_side(-self.upper)
+
+    @cached_property
+    def is_whole(self) -> bool:
+        return all(each.denominator == 1 for each in (*self.values.tolist(), self.lower or 0, self.upper or 0))
 
     @cached_property
     def grid(self) -> Rational:
@@ -90,9 +125,30 @@ class Derivation(NamedTuple):
     is_weakened: bool = False
 
 
+class CliqueDerivation(NamedTuple):
+    """terms . x >= lower, which is a clique's row, with the sides of rows that keep its members apart."""
+
+    terms: Mapping[int, Rational]
+    lower: Rational
+    reasons: Indices
+    upper: Mask
+
+
+class CoverDerivation(NamedTuple):
+    """terms . x >= lower, which holds for all that fits into one side of a row."""
+
+    terms: Mapping[int, Rational]
+    lower: Rational
+    reason: int
+    is_upper: bool
+
+
+AnyDerivation: TypeAlias = Derivation | CliqueDerivation | CoverDerivation
+
+
 class Model:
-    def __init__(self, program: LinearProgram, integer: Mask, ledger: Ledger) -> None:
-        self.integer, self.ledger = integer, ledger
+    def __init__(self, program: LinearProgram, integer: Mask, log: ProofLog, incumbent: Incumbent) -> None:
+        self.integer, self.log, self.incumbent = integer, log, incumbent
         self.cost, self.float_cost = program.cost, program.float_cost
         self.cutoff_row = program.row_count
         self.cut_count = 0  # of the cutting planes that the proof has
@@ -104,21 +160,26 @@ class Model:
         self.fixed = np.zeros(program.column_count, dtype=bool)
         self.offset = ZERO  # what the fixed columns cost
         self._next_row = program.row_count + 1
-        self._drafts: dict[int, Cut] = {}
+        self._drafts: dict[int, tuple[ProofStep, Iterable[int]]] = {}
         self._remembered: set[int] = set()
 
     def close_empty(self, farkas: Multipliers = NO_MULTIPLIERS) -> RootClosed:
-        self.ledger.close_empty(ROOT, farkas)
+        self.log.close_empty(ROOT, farkas)
         return RootClosed()
 
     def drop_objective(self) -> None:
         self.cost, self.float_cost, self.offset = self.cost * ZERO, np.zeros(len(self.cost)), ZERO
 
-    def cutoff(self) -> Row | None:
-        if self.ledger.cutoff is None:
-            return None
-        columns = np.flatnonzero(self.cost.astype(bool) & ~self.fixed)
-        return Row(columns, self.cost[columns], self.float_cost[columns], None, self.ledger.cutoff - self.offset)
+    def bound(self, k: int) -> Rational:
+        """One that is known to be there."""
+        return self.bounds[k]
+
+    def take_bounds(self, tighter: Mapping[int, Rational | None]) -> None:
+        """Bounds that the proof already has."""
+        for k, value in tighter.items():
+            self.bounds[k] = value
+            if value is not None and (opposite := self.bounds[k ^ 1]) is not None and value + opposite > 0:
+                raise self.close_empty()
 
     def remove_fixed_columns(self) -> None:
         bounds, value = self.bounds, {}
@@ -131,16 +192,17 @@ class Model:
         if not value:
             return
         self.fixed[list(value)] = True
-        nonzero = np.zeros(len(self.fixed), dtype=bool)
-        nonzero[[column for column, each in value.items() if each]] = True
         self.offset += sum(self.cost[column] * each for column, each in value.items() if each)
-        for number, row in self.rows.items():
-            gone = self.fixed[row.columns]
-            if gone.any():
-                counts, kept = nonzero[row.columns], ~gone
-                shift = sum(a * value[j] for j, a in zip(row.columns[counts].tolist(), row.values[counts], strict=True))
-                lower, upper = (None if bound is None else bound - shift for bound in (row.lower, row.upper))
-                self.rows[number] = Row(row.columns[kept], row.values[kept], row.floats[kept], lower, upper)
+        self.rows = {number: self._without_fixed(row) for number, row in self.rows.items()}
+
+    def _without_fixed(self, row: Row) -> Row:
+        gone = self.fixed[row.columns]
+        if not gone.any():
+            return row
+        terms, kept = zip(row.columns[gone].tolist(), row.values[gone].tolist(), strict=True), ~gone
+        shift = sum(a * value for j, a in terms if (value := self.bounds[2 * j]))
+        lower, upper = (None if bound is None else bound - shift for bound in (row.lower, row.upper))
+        return Row(row.columns[kept], row.values[kept], row.floats[kept], lower, upper)
 
     def drop_side(self, number: int, sign: int) -> None:
         """Leave out one inequality of a row, which the bounds and the other rows imply."""
@@ -156,39 +218,52 @@ class Model:
         for number in self.weakened:
             self.rows.pop(number, None)
 
-    def add(self, derivation: Derivation) -> int:
+    def add_symmetry(self, order: Indices, permutations: list[Permutation], pairs: list[tuple[int, int]]) -> None:
+        """Each permutation's row says that the first of its pair is no less than the second."""
+        self.log.write(Symmetry(self._next_row, order, tuple(permutations)))
+        for leader, follower in pairs:
+            self.rows[self._next_row] = self._without_fixed(Row.at_least({leader: ONE, follower: -ONE}, ZERO))
+            self._next_row += 1
+
+    def add(self, derivation: AnyDerivation) -> int:
         number = self.draft(derivation)
         self.publish([number])
         return number
 
-    def draft(self, derivation: Derivation) -> int:
+    def draft(self, derivation: AnyDerivation) -> int:
         """Add a row, but keep its step back: most cuts are dropped again, and need never be checked."""
-        terms, lower, split, floor, down, up, is_weakened = derivation
         number, self._next_row = self._next_row, self._next_row + 1
-        row = self.rows[number] = Row.at_least(terms, lower)
-        on = np.fromiter(split, np.intp, len(split))
-        step = Cut(ROOT, number, row.columns, row.values, lower, on, objects(split.values()), floor, down, up)
-        self._drafts[number] = step
-        if is_weakened:
-            self.weakened.add(number)
+        row = self.rows[number] = Row.at_least(derivation.terms, derivation.lower)
+        match derivation:
+            case CliqueDerivation(_, _, reasons, upper):
+                self._drafts[number] = Clique(ROOT, number, row.columns, row.floats > 0, reasons, upper), reasons
+            case CoverDerivation(_, lower, reason, is_upper):
+                whole = row.floats.astype(np.int64)
+                self._drafts[number] = Cover(ROOT, number, row.columns, whole, int(lower), reason, is_upper), [reason]
+            case Derivation(_, lower, split, floor, down, up, is_weakened):
+                on = np.fromiter(split, np.intp, len(split)), objects(split.values())
+                step = Cut(ROOT, number, row.columns, row.values, lower, *on, floor, down, up)
+                self._drafts[number] = step, chain(down.multipliers.rows, up.multipliers.rows)
+                if is_weakened:
+                    self.weakened.add(number)
         return number
 
     def publish(self, wanted: Iterable[int]) -> None:
         """Write the steps of these rows, and of the drafts that they rest on. The other drafts are lost."""
         needed, drafts, self._drafts = set(wanted), self._drafts, {}
-        for number, cut in reversed(drafts.items()):
+        for number, (_, sources) in reversed(drafts.items()):
             if number in needed:
-                needed.update(cut.down.multipliers.rows.tolist(), cut.up.multipliers.rows.tolist())
-        for number, cut in drafts.items():
+                needed.update(map(int, sources))
+        for number, (step, _) in drafts.items():
             if number in needed:
-                self.ledger.write(cut)
+                self.log.write(step)
                 self._remembered.add(number)
                 self.cut_count += number in self.cuts
 
     def forget_unused(self, but: Indices) -> None:
         if unused := self._remembered.difference(self.rows, but.tolist()):
             self._remembered -= unused
-            self.ledger.write(Forget(np.array(sorted(unused), dtype=np.intp)))
+            self.log.write(Forget(np.array(sorted(unused), dtype=np.intp)))
 
 
 def _rounded_bounds(program: LinearProgram, integer: Mask) -> list[Rational | None]:

@@ -1,7 +1,7 @@
 """The model as the LP solves see it: its live rows and unfixed columns, numbered afresh, exactly and in doubles.
 
-A box is an array of doubles, numbered like the model's bounds, with -inf for a missing one. It is rounded outwards, so
-whatever holds throughout the box holds within the exact bounds.
+A domain is an array of doubles, numbered like the model's bounds, with -inf for a missing one. It is rounded outwards,
+so whatever holds throughout the domain holds within the exact bounds.
 """
 
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 from gmpy2 import mpq
 
-from chubanov_engine.integer.problem.model import Model, or_none
+from chubanov_engine.integer.problem.model import SMALLEST, Model, Row, or_none
 from chubanov_engine.numbers.program import Bounds, LinearProgram
 from chubanov_engine.numbers.rationals import ZERO, Array, Floats, Integer, Mask, objects, to_floats
 from chubanov_engine.numbers.sparse import SparseMatrix
@@ -37,6 +37,12 @@ class Presolved:
         self.is_boxed = bool(np.isfinite(self.domain).all())
         self.fixed_values = np.where(model.fixed, objects(model.bounds[0::2]), ZERO)  # by the program's columns
         self._position = np.cumsum(~model.fixed) - 1
+        self.given_bounds = (2 * self.columns[:, None] + np.arange(2)).ravel()  # their numbers in the model
+        self.position_of_bounds = np.full(len(model.bounds), -1)
+        self.position_of_bounds[self.given_bounds] = np.arange(2 * self.width)
+        paid = self.exact_cost.astype(bool)
+        self.has_moderate_costs = bool(_is_moderate(self.cost[paid]).all())
+        self._cost_row = Row(self.columns[paid], self.exact_cost[paid], self.cost[paid], None, None)
         self._take_rows(model)
 
     def with_rows_of(self, model: Model) -> "Presolved":
@@ -58,15 +64,21 @@ class Presolved:
         self.row_lower, self.row_upper = np.array([row.float_bounds for row in rows]).reshape(-1, 2).T.copy()
         self._free_extreme_rows()
         is_mostly_moderate = self.is_extreme.sum() <= _EXTREME_SHARE * self.height
-        costs = self.cost[self.exact_cost.astype(bool)]
-        self.fits_doubles = bool(self.width and is_mostly_moderate and _is_moderate(costs).all())
-        self._exact_rows = rows
+        self.fits_doubles = bool(self.width and is_mostly_moderate and self.has_moderate_costs)
+        self._exact_rows = dict(model.rows)
         self._program: LinearProgram | None = None
+
+    def exact_row(self, number: int) -> Row:
+        """The cutoff's has no side."""
+        return self._cost_row if number == self.cutoff_row else self._exact_rows[number]
+
+    def row_counts(self, by_entry: Array) -> Array:
+        return np.bincount(self.entry_rows, by_entry, self.height)
 
     def _free_extreme_rows(self) -> None:
         """In doubles such a row has no sides, so no safe bound rests on it. The exact program has it whole."""
         self.given_lower, self.given_upper = self.row_lower, self.row_upper
-        self.is_extreme = np.bincount(self.entry_rows, ~_is_moderate(self.entries), self.height) > 0
+        self.is_extreme = self.row_counts(~_is_moderate(self.entries)) > 0
         for sides in (self.row_lower, self.row_upper):
             self.is_extreme |= np.isfinite(sides) & (abs(sides) >= WIDEST)
         if self.is_extreme.any():
@@ -77,7 +89,7 @@ class Presolved:
     @property
     def program(self) -> LinearProgram:
         if self._program is None:
-            rows, has = self._exact_rows, self._has_bound
+            rows, has = self._exact_rows.values(), self._has_bound
             values = np.concatenate([self.exact_cost[:0], *(row.values for row in rows)])
             matrix = SparseMatrix((self.height, self.width), self.entry_rows, self.entry_columns, values)
             lower = [*or_none(self._bounds[0::2], has[0::2]), *(row.lower for row in rows)]
@@ -113,4 +125,5 @@ def rounded_down(numbers: Array) -> Floats:
     doubles = to_floats(numbers)
     above = np.fromiter(map(lambda double, number: number < double, doubles.tolist(), numbers), bool, len(numbers))
     doubles[above] = np.nextafter(doubles[above], -np.inf)
+    doubles = np.where(abs(doubles) < SMALLEST, np.where(doubles < 0, -SMALLEST, 0.0), doubles)
     return np.where(doubles < -WIDEST, -np.inf, np.minimum(doubles, WIDEST))

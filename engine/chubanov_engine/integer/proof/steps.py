@@ -119,11 +119,58 @@ class Cut(NamedTuple):
     up: Side  # where split . x >= floor + 1
 
 
+class Clique(NamedTuple):
+    """A new row: of some integer columns with at most two values each, at most one is off its resting bound.
+
+    For each two of them, one of the reasons cannot hold within the box with both off. Its node is the only open one.
+    """
+
+    node: int
+    row: int
+    columns: Indices
+    down: Mask  # whether each rests on its upper bound
+    reasons: Indices  # rows
+    upper: Mask  # which side of each
+
+
+class Cover(NamedTuple):
+    """A new row, coefficients . x >= lower, on integer columns with at most two values each.
+
+    It holds for each choice of their values with which one side of the `reason` can still be met within the box. There,
+    each of these columns has a coefficient of the same sign. Its node is the only open one.
+    """
+
+    node: int
+    row: int
+    columns: Indices
+    coefficients: Array  # small integers
+    lower: Integer
+    reason: int  # a row
+    upper: bool  # which of its sides
+
+
+class Permutation(NamedTuple):
+    columns: Indices  # those that it moves
+    images: Indices
+
+
+class Symmetry(NamedTuple):
+    """A new row for each permutation p that maps the program onto itself: x[i] >= x[p(i)] for its first moved column.
+
+    Every feasible point has an image with the same objective that satisfies all of these, so the other steps may take
+    them as rows. That rests on one order of the columns, and so a proof has this step at most once.
+    """
+
+    first_row: int  # the others follow it
+    order: Indices  # the columns that come first; the others follow by their numbers
+    permutations: tuple[Permutation, ...]
+
+
 class Forget(NamedTuple):
     """No later step uses these cuts."""
 
     rows: Indices
 
 
-ProofStep: TypeAlias = Incumbent | Branch | Tighten | Propagate | Leaf | Cut | Forget
+ProofStep: TypeAlias = Incumbent | Branch | Tighten | Propagate | Leaf | Cut | Clique | Cover | Symmetry | Forget
 Sink: TypeAlias = Callable[[ProofStep], None]

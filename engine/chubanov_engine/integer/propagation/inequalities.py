@@ -11,18 +11,27 @@ from chubanov_engine.numbers.rationals import Array, Floats, Mask
 
 
 class Inequalities:
-    def __init__(self, problem: Presolved, rows: Mask | None = None) -> None:
-        """Without `rows`, every row is taken, though the numbers of an extreme one mean nothing."""
-        sides = np.concatenate([problem.given_lower, -problem.given_upper])
-        kept = np.isfinite(sides) if rows is None else np.isfinite(sides) & np.tile(rows, 2)
+    def __init__(self, problem: Presolved, rows: Mask | None = None, *, with_cutoff: bool = False) -> None:
+        """Without `rows`, every row is taken, though the numbers of an extreme one mean nothing.
+
+        The cutoff comes last, and has no side yet.
+        """
+        paid = np.flatnonzero(problem.cost)
+        self.has_cutoff = bool(with_cutoff and len(paid) and problem.has_moderate_costs)
+        sides = np.concatenate([problem.given_lower, -problem.given_upper, [-np.inf]])
+        kept = np.isfinite(sides)
+        if rows is not None:
+            kept[:-1] &= np.tile(rows, 2)
+        kept[-1] = self.has_cutoff
         self.sides = sides[kept]
-        self.rows, self.signs = np.tile(problem.rows, 2)[kept], np.repeat([1, -1], problem.height)[kept]
-        self.is_extreme = np.tile(problem.is_extreme, 2)[kept]
-        owners = np.concatenate([problem.entry_rows, problem.height + problem.entry_rows])
-        terms = np.flatnonzero(kept[owners])
-        values = np.concatenate([problem.entries, -problem.entries])[terms]
-        self.owners = (np.cumsum(kept) - 1)[owners[terms]]  # this and the next two are by term
-        self.bounds = 2 * np.tile(problem.entry_columns, 2)[terms] + (values > 0)
+        self.rows = np.concatenate([problem.rows, problem.rows, [problem.cutoff_row]])[kept]
+        self.signs = np.repeat([1, -1], [problem.height, problem.height + 1])[kept]
+        self.is_extreme = np.concatenate([problem.is_extreme, problem.is_extreme, [False]])[kept]
+        owners = [problem.entry_rows, problem.height + problem.entry_rows, np.full(len(paid), 2 * problem.height)]
+        terms = np.flatnonzero(kept[np.concatenate(owners)])
+        values = np.concatenate([problem.entries, -problem.entries, -problem.cost[paid]])[terms]
+        self.owners = (np.cumsum(kept) - 1)[np.concatenate(owners)[terms]]  # this and the next two are by term
+        self.bounds = 2 * np.concatenate([problem.entry_columns, problem.entry_columns, paid])[terms] + (values > 0)
         self.weights = abs(values)
         self.lengths = np.bincount(self.owners, minlength=len(self.sides))
 

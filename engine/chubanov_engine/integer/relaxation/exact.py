@@ -1,5 +1,6 @@
 """What settles a node when a safe bound cannot: short duals, the exact duals of its basis, or the exact LP engine."""
 
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
@@ -7,31 +8,31 @@ from gmpy2 import mpq
 
 from chubanov_engine.basis.solution import BasicSolution
 from chubanov_engine.basis.status import BASIC, Basis
+from chubanov_engine.integer.problem.incumbent import Incumbent
 from chubanov_engine.integer.problem.presolved import Presolved
-from chubanov_engine.integer.proof.log import DualBound, Ledger, exact_multipliers
+from chubanov_engine.integer.proof.log import DualBound, exact_multipliers
 from chubanov_engine.integer.proof.steps import Multipliers
 from chubanov_engine.integer.relaxation.safe_bound import exact_bound
-from chubanov_engine.integer.search.nodes import Node
 from chubanov_engine.lp import driver
 from chubanov_engine.lp.outcomes import CutOff, Outcome
 from chubanov_engine.lp.settings import Settings
 from chubanov_engine.numbers.program import LinearProgram
-from chubanov_engine.numbers.rationals import ONE, Array, Floats, Vector, zeros
+from chubanov_engine.numbers.rationals import ONE, Array, Floats, Integer, Vector, zeros
 from chubanov_engine.numbers.run import Run
 
 
 class ExactNode:
-    def __init__(self, problem: Presolved, node: Node, domain: Floats, ledger: Ledger) -> None:
-        self._problem, self._node, self._domain, self._ledger = problem, node, domain, ledger
+    def __init__(self, problem: Presolved, domain: Floats, huge: Mapping[int, Integer], incumbent: Incumbent) -> None:
+        self._problem, self._domain, self._huge, self._incumbent = problem, domain, huge, incumbent
 
     @cached_property
     def program(self) -> LinearProgram:
-        return self._problem.program_within(self._domain, self._node.huge)
+        return self._problem.program_within(self._domain, self._huge)
 
     def dual_bound(self, duals: Array | None) -> DualBound | None:
         if duals is None or (bound := exact_bound(self.program, duals)) is None:
             return None
-        return self._ledger.dual_bound(bound + self._problem.offset, self.multipliers(duals))
+        return self._incumbent.dual_bound(bound + self._problem.offset, self.multipliers(duals))
 
     def dual_bound_of(self, basis: Basis, run: Run) -> DualBound | None:
         """A basis's duals give a bound whether or not it is optimal, and to repair it would cost far more."""
@@ -55,10 +56,14 @@ class ExactNode:
         return self.duals(solution.solve_transposed(costs)) - costs[problem.width :]
 
     def solve(self, basis: Basis | None, settings: Settings, run: Run) -> Outcome | CutOff:
-        ledger = self._ledger
+        incumbent = self._incumbent
         if basis is None:
             return driver.solve(self.program, settings, run)
-        cutoff = None if ledger.cutoff is None else ledger.cutoff + ledger.grid * mpq(1, 2**20) - self._problem.offset
+        cutoff = (
+            None
+            if incumbent.cutoff is None
+            else incumbent.cutoff + incumbent.step * mpq(1, 2**20) - self._problem.offset
+        )
         return driver.solve_below(self.program, settings, run, basis, cutoff)
 
     def duals(self, reduced_costs: Vector) -> Array:

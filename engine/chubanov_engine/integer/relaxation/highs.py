@@ -1,6 +1,7 @@
 """The presolved problem's LP in HiGHS, whose bounds change from node to node. All that it gives is a proposal."""
 
 import math
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import Enum, auto
@@ -10,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from chubanov_engine.basis.status import Basis
+from chubanov_engine.integer.problem.clock import Clock
 from chubanov_engine.integer.problem.presolved import Presolved
 from chubanov_engine.lp.settings import Settings
 from chubanov_engine.numbers.rationals import Floats, Indices
-from chubanov_engine.numbers.run import Run
 from chubanov_engine.start.hosting import on_this_thread, silent_highs
 
 _OPTIONS = {
@@ -27,6 +28,7 @@ _OPTIONS = {
     "dual_feasibility_tolerance": 1e-9,
 }
 _WORK_BETWEEN_TICKS = 2e7  # iterations times entries
+_SHORT_SECONDS = 0.25  # after so short a stint the next is longer, as each begins by factorizing
 _COST_BITS = 10  # a typical cost is brought to about 1, unless the largest would then be more than 2^this
 _ENTRY_BITS = 40  # and likewise a row's entries. HiGHS refuses a row with one of 1e15
 _SHIFT = 4e-9  # of a cost; beyond the dual tolerance, or HiGHS would ignore it
@@ -62,20 +64,20 @@ def highs_may_propose(settings: Settings) -> bool:
 
 
 @contextmanager
-def relaxation_of(problem: Presolved, settings: Settings, run: Run) -> Iterator["Relaxation | None"]:
+def relaxation_of(problem: Presolved, settings: Settings, clock: Clock) -> Iterator["Relaxation | None"]:
     if not problem.fits_doubles or not highs_may_propose(settings):
         yield None
         return
     highs = silent_highs()
     with on_this_thread(highs):
-        yield Relaxation(highs, problem, run)
+        yield Relaxation(highs, problem, clock)
 
 
 class Relaxation:
-    def __init__(self, highs: Any, problem: Presolved, run: Run) -> None:
+    def __init__(self, highs: Any, problem: Presolved, clock: Clock) -> None:
         import highspy
 
-        self._highs, self._run, self._problem = highs, run, problem
+        self._highs, self._clock, self._problem = highs, clock, problem
         self._statuses = {int(getattr(highspy.HighsModelStatus, name)): each for name, each in _STATUSES.items()}
         self._options: dict[str, float] = {}
         for name, value in _OPTIONS.items():
@@ -120,7 +122,10 @@ class Relaxation:
             matrix = starts.astype(np.int32), columns.astype(np.int32), values * scales[rows]
             self._highs.addRows(count, *sides, len(values), *matrix)
         self._is_loaded = (self._highs.getNumCol(), self._highs.getNumRow()) == (problem.width, problem.height)
-        self._stint = int(min(max(_WORK_BETWEEN_TICKS / (len(problem.entries) + 1), 200), 5000))
+        size, nonzeros = problem.width + problem.height, len(problem.entries)
+        self._run_work = 100 + 0.15 * size + 0.01 * nonzeros
+        self._iteration_work = 3 + 0.02 * min(size, 3000) + 0.002 * min(nonzeros, 50 * problem.height + 20_000)
+        self._stint = int(min(max(_WORK_BETWEEN_TICKS / (nonzeros + 1), 200), 5000))
 
     def move_to(self, domain: Floats) -> None:
         changed = (domain != self._domain).nonzero()[0]
@@ -137,24 +142,24 @@ class Relaxation:
 
     def solve(self, limit: float = math.inf) -> LpStatus:
         """It may stop once the objective passes the limit."""
-        for _ in range(10 + 50 * (self._problem.width + self._problem.height) // self._stint):
-            status = self._iterate(limit, self._stint)
+        stint, left = self._stint, 10 * self._stint + 50 * (self._problem.width + self._problem.height)
+        while left > 0:
+            began = time.perf_counter()
+            status, left = self._iterate(limit, stint), left - stint
+            stint *= 2 if time.perf_counter() - began < _SHORT_SECONDS else 1
             if status is LpStatus.UNBOUNDED and len(self._shifted):  # a direction that costs nothing has become a ray
                 columns, self._shifted = self._shifted, self._shifted[:0]
                 self._highs.changeColsCost(len(columns), columns, self._problem.cost[columns] * self._cost_scale)
             elif status is not LpStatus.UNFINISHED:
                 return status
-            self._run.tick()
+            self._clock.tick()
         return LpStatus.FAILED
 
-    def try_bound(self, k: int, value: float, limit: float, iterations: int) -> float | None:
-        """The objective, or at least a step towards it, with one bound tighter. Infinite if that cuts the node off."""
-        column, domain = k >> 1, self._domain
-        lower, upper = domain[2 * column], -domain[2 * column + 1]
-        self._highs.changeColBounds(column, *((lower, -value) if k & 1 else (value, upper)))
+    def try_domain(self, domain: Floats, limit: float, iterations: int) -> float | None:
+        """The objective there, or at least a step towards it. Infinite if that cuts the node off."""
+        self.move_to(domain)
         status = self._iterate(limit, iterations)
         objective = math.inf if status in (LpStatus.CUT_OFF, LpStatus.INFEASIBLE) else self.objective
-        self._highs.changeColBounds(column, lower, upper)
         return None if status in (LpStatus.FAILED, LpStatus.UNBOUNDED) else objective
 
     def _iterate(self, limit: float, iterations: int) -> LpStatus:
@@ -166,7 +171,8 @@ class Relaxation:
                 self._options[name] = value
                 highs.setOptionValue(name, value)
         highs.run()
-        self._run.stats.highs_runs += 1
+        self._clock.stats.highs_runs += 1
+        self._clock.work += self._run_work + self._iteration_work * highs.getInfoValue("simplex_iteration_count")[1]
         return self._statuses.get(int(highs.getModelStatus()), LpStatus.FAILED)
 
     @property

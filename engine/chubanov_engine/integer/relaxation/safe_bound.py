@@ -33,6 +33,10 @@ class SafeBound(NamedTuple):
     reduced_costs: Floats
     errors: Floats  # of the reduced costs
 
+    def rests_on(self) -> Indices:
+        """The bounds that the exact reduced costs may lean on."""
+        return np.flatnonzero(np.column_stack([self.reduced_costs > -self.errors, self.reduced_costs < self.errors]))
+
 
 class Fixings(NamedTuple):
     bounds: Indices

@@ -1,20 +1,70 @@
 """How far a search has come, in the user's terms."""
 
 import math
+import time
+from collections.abc import Callable
 
+from chubanov_engine.integer.problem.incumbent import Incumbent
 from chubanov_engine.integer.problem.model import to_float
 from chubanov_engine.integer.problem.outcomes import Limits
+from chubanov_engine.integer.problem.presolved import Presolved
+from chubanov_engine.integer.search.nodes import Node
 from chubanov_engine.numbers.rationals import Rational
-from chubanov_engine.numbers.run import counted
+from chubanov_engine.numbers.run import Run, counted
+
+_NOTE_SECONDS = 5.0
 
 
-def standing(limits: Limits, nodes: int, open_nodes: int, best: Rational | None, bound: Rational) -> str:
-    parts = [f"{counted(nodes, 'node')}, {open_nodes} open"]
-    parts.append("no point" if best is None else f"best {to_float(limits.shown(best)):.9g}")
-    if abs(bound) != math.inf:
-        parts.append(f"bound {to_float(limits.shown(bound)):.9g}")
-        if best is not None and (size := abs(limits.shown(best))):
-            parts.append(f"gap {to_float((best - bound) / size):.2%}")
-        elif best is not None:
-            parts.append(f"gap {to_float(best - bound):.3g}")
-    return ", ".join(parts)
+class Progress:
+    def __init__(
+        self,
+        limits: Limits,
+        incumbent: Incumbent,
+        run: Run,
+        open_nodes: Callable[[bool], list[Node]],
+        open_count: Callable[[], int],
+    ) -> None:
+        self._limits, self._incumbent, self._run = limits, incumbent, run
+        self._open_nodes, self._open_count = open_nodes, open_count
+        self._is_unbounded = False
+        self._noted = time.perf_counter()
+
+    def bound(self, exactly: bool = False) -> Rational:
+        """The least bound of the open nodes, or the best point's objective; infinite where there is none."""
+        best, bound = self._incumbent.objective, min((n.bound for n in self._open_nodes(exactly)), default=math.inf)
+        return -math.inf if self._is_unbounded else bound if best is None else min(bound, best)
+
+    def is_within_gap(self) -> bool:
+        best = self._incumbent.objective
+        if best is None or not (allowance := self._limits.allowance(best)):
+            return False
+        return all(self.bound(exactly) >= best - allowance for exactly in (False, True))
+
+    def standing(self) -> str:
+        limits, best, bound = self._limits, self._incumbent.objective, self.bound()
+        parts = [f"{counted(self._run.stats.nodes, 'node')}, {self._open_count()} open"]
+        parts.append("no point" if best is None else f"best {to_float(limits.shown(best)):.9g}")
+        if abs(bound) != math.inf:
+            parts.append(f"bound {to_float(limits.shown(bound)):.9g}")
+            if best is not None and (size := abs(limits.shown(best))):
+                parts.append(f"gap {to_float((best - bound) / size):.2%}")
+            elif best is not None:
+                parts.append(f"gap {to_float(best - bound):.3g}")
+        return ", ".join(parts)
+
+    def note(self) -> None:
+        self._noted = time.perf_counter()
+        self._run.note("search", self.standing())
+
+    def note_now_and_then(self) -> None:
+        if time.perf_counter() - self._noted > _NOTE_SECONDS:
+            self.note()
+
+    def note_root(self, problem: Presolved) -> None:
+        cuts = int(problem.is_cut.sum())
+        sizes = (counted(problem.height - cuts, "row"), counted(problem.width, "column"), counted(cuts, "cut"))
+        self._run.note("root", f"{', '.join(sizes)}; {self.standing()}")
+
+    def note_unbounded(self) -> None:
+        self._is_unbounded = True
+        self._run.note("search", "the relaxation is unbounded: seeking any integer point")

@@ -7,101 +7,134 @@ import numpy as np
 from gmpy2 import mpq
 
 from chubanov_engine.basis.status import BASIC, Basis
+from chubanov_engine.integer.heuristics.completion import Completion
 from chubanov_engine.integer.heuristics.diving import dive
 from chubanov_engine.integer.lattice.equations import refute_equations
-from chubanov_engine.integer.presolve.probing import Implication, Prober
-from chubanov_engine.integer.presolve.rows import presolve
+from chubanov_engine.integer.presolve.loop import presolve
+from chubanov_engine.integer.presolve.merging import merge_cliques
+from chubanov_engine.integer.presolve.probing import Prober
+from chubanov_engine.integer.problem.budget import Budget
+from chubanov_engine.integer.problem.clock import Clock
 from chubanov_engine.integer.problem.model import ROOT, Model, to_float
 from chubanov_engine.integer.problem.presolved import Presolved
 from chubanov_engine.integer.proof.log import NO_MULTIPLIERS, DualBound
-from chubanov_engine.integer.propagation.domain import Domain
+from chubanov_engine.integer.propagation.implications import NO_IMPLICATIONS
+from chubanov_engine.integer.propagation.linear import Propagator
 from chubanov_engine.integer.relaxation.highs import LpStatus, Relaxation
 from chubanov_engine.integer.relaxation.safe_bound import Bounder, SafeBound
-from chubanov_engine.integer.search.context import Context
 from chubanov_engine.integer.separation.loop import CutLoop
+from chubanov_engine.integer.symmetry.breaking import BreakingRows, breaking_rows
 from chubanov_engine.numbers.rationals import Indices
 
-_DIVE_SHARE = 0.05
-_RESTART_SHARE = 0.2  # of the integer columns: fixing so many is worth starting again
+_FIXED_SHARE = 0.05  # of the integer columns: a point that fixes so many needs no dive for a better one
+_RESTART_SHARE = 0.2  # and fixing so many is worth starting again
+_CUT_GRANT, _CUT_SHARE = 150_000, 0.2
+_DIVE_GRANT, _DIVE_SHARE = 60_000, 0.15
 
 
 class Root:
-    def __init__(self, model: Model, context: Context) -> None:
-        self._model, self._context, self._run = model, context, context.run
+    def __init__(self, model: Model, completion: Completion, clock: Clock, poll: Callable[[], None]) -> None:
+        self._model, self._completion, self._clock, self._poll = model, completion, clock, poll
+        self._incumbent = model.incumbent
+        self._seeks_symmetry = completion.settings.symmetry
+        self._symmetry: BreakingRows | None = None
+        self._fractional = np.zeros(0, dtype=np.intp)  # in the last LP
+        self._cuts = Budget(clock, _CUT_GRANT, _CUT_SHARE)
+        self._dives = Budget(clock, _DIVE_GRANT, _DIVE_SHARE)
         self.dual_bound: DualBound | None = None  # it names only rows that the proof has
         self.is_closed = False
         self._cuts_pay_below = -math.inf
         self._basis: tuple[Presolved, Basis] | None = None
-        self._implications: list[Implication] = []
+        self._implications = NO_IMPLICATIONS
         self._solved: tuple[Presolved, Bounder, SafeBound] | None = None
 
     @property
     def rows_in_use(self) -> Indices:
         return (NO_MULTIPLIERS if self.dual_bound is None else self.dual_bound.multipliers).rows
 
-    def reduce(self, thorough: bool) -> Presolved:
+    def presolve(self, thorough: bool) -> Presolved:
         model, self._solved, self._cuts_pay_below = self._model, None, -math.inf
-        screen = presolve(model, self._run)
-        refute_equations(model, self._run)
+        if self._symmetry is not None:
+            model.add_symmetry(*self._symmetry)
+            self._symmetry = None
+        problem = presolve(model, self._clock)
+        refute_equations(model, self._clock)
         if thorough:
-            prober = Prober(model, Domain(model, screen), self._run)
+            if merge_cliques(model, problem, self._clock):
+                problem = problem.with_rows_of(model)
+            prober = Prober(model, problem, self._clock)
             prober.probe()
             self._implications = prober.implications
             if prober.reductions:
-                screen = presolve(model, self._run)
-        return screen.problem
+                problem = presolve(model, self._clock)
+        return problem
 
-    def bound(self, problem: Presolved, lp: Relaxation, poll: Callable[[], None], thorough: bool) -> Presolved:
+    def find_symmetry(self) -> bool:
+        """Says whether there is any, on the first call alone. The next presolve breaks it."""
+        seeks, self._seeks_symmetry = self._seeks_symmetry, False
+        self._symmetry = (
+            breaking_rows(self._model, self._completion.program, self._fractional, self._clock) if seeks else None
+        )
+        return self._symmetry is not None
+
+    def solve(self, problem: Presolved, lp: Relaxation | None, thorough: bool) -> Presolved:
         """Solve the LP, and cut it. Whatever goes wrong with that is left for the tree to settle."""
-        if self._basis is not None:
+        if lp is not None and self._basis is not None:
             lp.start_from(_carried(*self._basis, problem))
-        if not self._solve(problem, lp):
+        if lp is None or not self._solve(problem, lp):
             return problem
-        poll()
+        self._poll()
         if thorough and self._dive(problem, lp) and not self.can_fix_many():
-            loop = CutLoop(self._model, problem, lp, self._run)
-            loop.cut(self._implications, poll)
+            loop = CutLoop(self._model, problem, lp, self._clock)
+            with self._cuts:
+                loop.cut(self._implications, self._cuts, self._poll)
             problem, self._cuts_pay_below = loop.problem, loop.pays_below
-            poll()
+            self._poll()
             if self._solve(problem, lp):
                 self._dive(problem, lp)
         return problem
 
     def _dive(self, problem: Presolved, lp: Relaxation) -> bool:
         """Seek a point if there is none, or only one so poor that the reduced costs fix little. Then solve again."""
-        cutoff = self._model.ledger.cutoff
-        if self._fixable_count() > _DIVE_SHARE * len(problem.integers):
+        cutoff = self._incumbent.cutoff
+        if self._dives.left <= 0 or self._fixable_count() > _FIXED_SHARE * len(problem.integers):
             return True
         limit = math.inf if cutoff is None else to_float(cutoff - problem.offset)
-        if (values := dive(problem, lp, limit, self._run)) is not None:
-            self._context.try_point(problem, values)
+        with self._dives:
+            propagator = Propagator(problem, self._clock)
+            propagator.set_cutoff(cutoff)
+            values = dive(propagator, lp, limit, self._dives, self._clock)
+        if values is not None:
+            self._completion.try_lp_point(problem, values)
         return self._solve(problem, lp)
 
     def _solve(self, problem: Presolved, lp: Relaxation) -> bool:
         self._solved = None
         if lp.solve() is not LpStatus.OPTIMAL:
             return False
+        values = lp.values()[problem.integers]
+        self._fractional = problem.columns[problem.integers[abs(values - np.rint(values)) > 1e-6]]
         self._basis = None if (basis := lp.basis()) is None else (problem, basis)
-        bounder, ledger = Bounder(problem), self._model.ledger
+        bounder, incumbent = Bounder(problem), self._incumbent
         if (safe := bounder.safe(lp.duals(), problem.domain)) is not None:
             self._solved = problem, bounder, safe
-            dual_bound = ledger.dual_bound(mpq(safe.value) + problem.offset, safe.multipliers)
+            dual_bound = incumbent.dual_bound(mpq(safe.value) + problem.offset, safe.multipliers)
             if self.dual_bound is None or dual_bound.bound >= self.dual_bound.bound:
                 self.dual_bound = dual_bound
-        return not ledger.settles(self.dual_bound)
+        return not incumbent.prunes(self.dual_bound)
 
     def gains_from_best_point(self) -> bool:
         """Whether it is worth coming back for."""
-        best = self._model.ledger.best
+        best = self._incumbent.objective
         return (best is not None and best < self._cuts_pay_below) or self.can_fix_many()
 
     def can_fix_many(self) -> bool:
-        if self._solved is None or self._model.ledger.settles(self.dual_bound):
+        if self._solved is None or self._incumbent.prunes(self.dual_bound):
             return False
         return self._fixable_count() > _RESTART_SHARE * len(self._solved[0].integers)
 
     def _fixable_count(self) -> int:
-        cutoff = self._model.ledger.cutoff
+        cutoff = self._incumbent.cutoff
         if self._solved is None or cutoff is None:
             return 0
         problem, bounder, safe = self._solved
@@ -114,11 +147,10 @@ class Root:
             return False
         assert self._solved is not None
         (problem, bounder, safe), model = self._solved, self._model
-        fixings = bounder.fixings(safe, problem.domain, model.ledger.cutoff)
-        model.ledger.write(bounder.fixing_step(ROOT, safe, fixings))
-        given = 2 * problem.columns[fixings.bounds >> 1] + (fixings.bounds & 1)
-        for k, value in zip(given.tolist(), fixings.values.tolist(), strict=True):
-            model.bounds[k] = mpq(value)
+        fixings = bounder.fixings(safe, problem.domain, self._incumbent.cutoff)
+        model.log.write(bounder.fixing_step(ROOT, safe, fixings))
+        given = problem.given_bounds[fixings.bounds].tolist()
+        model.take_bounds(dict(zip(given, map(mpq, fixings.values.tolist()), strict=True)))
         return True
 
 

@@ -14,18 +14,22 @@ from typing import NamedTuple
 import gmpy2
 import numpy as np
 
-from chubanov_engine.integer.branching.reliability import Pseudocosts
+from chubanov_engine.integer.branching.pseudocosts import Pseudocosts
 from chubanov_engine.integer.heuristics.completion import Completion
+from chubanov_engine.integer.heuristics.mip import MipHeuristic
 from chubanov_engine.integer.problem.clock import Clock
+from chubanov_engine.integer.problem.incumbent import Incumbent
 from chubanov_engine.integer.problem.presolved import Presolved
-from chubanov_engine.integer.proof.log import Ledger
-from chubanov_engine.integer.proof.steps import Incumbent, ProofStep
+from chubanov_engine.integer.proof import steps
+from chubanov_engine.integer.proof.log import ProofLog
+from chubanov_engine.integer.proof.steps import ProofStep
 from chubanov_engine.integer.relaxation.highs import relaxation_of
-from chubanov_engine.integer.search.context import Context
+from chubanov_engine.integer.search.bounding import NodeSolver
 from chubanov_engine.integer.search.nodes import Node
 from chubanov_engine.integer.search.tree import Tree
 from chubanov_engine.lp.settings import Settings
-from chubanov_engine.numbers.rationals import Array, Floats, Rational
+from chubanov_engine.numbers.program import LinearProgram
+from chubanov_engine.numbers.rationals import Array, Floats, Mask
 from chubanov_engine.numbers.run import OutOfTime, Run, Stats, add_counts
 
 SLICE_SECONDS = 1.0
@@ -39,12 +43,10 @@ _POLL_SECONDS = 0.05
 
 
 class Job(NamedTuple):
-    shared: bytes  # the problem, the points and the settings, pickled once for all jobs
+    shared: bytes  # the problem, the program and the settings, pickled once for all jobs
     nodes: list[Node]
     first_number: int
-    grid: Rational
-    best: Rational | None
-    values: Array | None
+    best: Array | None  # the incumbent's values
     pseudocosts: Floats
     seconds: float
 
@@ -52,7 +54,6 @@ class Job(NamedTuple):
 class Result(NamedTuple):
     steps: list[ProofStep]
     nodes: list[Node]
-    least_leaf: Rational | None
     pseudocosts: Floats  # what the job added
     stats: Stats
     seconds: float
@@ -60,35 +61,28 @@ class Result(NamedTuple):
 
 def search_subtrees(job: Job) -> Result:
     began = time.perf_counter()
-    shared: tuple[Presolved, Completion, Settings] = pickle.loads(job.shared)
-    problem, points, settings = shared
-    steps: list[ProofStep] = []
-    ledger, pseudocosts, run = (
-        Ledger(steps.append, job.grid, job.best),
-        Pseudocosts(job.pseudocosts.shape[1] // 2),
-        Clock(Run(LOST_SECONDS / 2)),
-    )
-    ledger.values = job.values
+    shared: tuple[Presolved, LinearProgram, Mask, Settings] = pickle.loads(job.shared)
+    problem, program, integer, settings = shared
+    made: list[ProofStep] = []
+    log, pseudocosts, clock = ProofLog(made.append), Pseudocosts(program.column_count), Clock(Run(LOST_SECONDS / 2))
     pseudocosts.add(job.pseudocosts)
-
-    def offer(values: Array) -> None:
-        ledger.improve(values, points.objective(values))
-
-    with gmpy2.context(), np.errstate(all="ignore"), relaxation_of(problem, settings, run) as lp:
-        context = Context(ledger, points, settings, run, offer)
-        tree = Tree(problem, lp, context, pseudocosts, itertools.count(job.first_number), depth_first=True)
+    with gmpy2.context(), np.errstate(all="ignore"), relaxation_of(problem, settings, clock) as lp:
+        completion = Completion(program, integer, settings, Incumbent(program.cost, integer, log), clock)
+        if job.best is not None:
+            completion.incumbent.offer(job.best)
+            made.clear()
+        solver = NodeSolver(problem, lp, completion, pseudocosts, itertools.count(job.first_number), log, clock)
+        tree = Tree(solver, depth_first=True)
         for node in reversed(job.nodes):
             tree.waiting.push(replace(node))
         try:
-            while len(tree) and (not steps or time.perf_counter() - began < job.seconds):
+            while len(tree) and (not made or time.perf_counter() - began < job.seconds):
                 tree.advance()
         except OutOfTime:
-            if not steps:
+            if not made:
                 raise
-    nodes = [replace(node, start=None) for node in tree.take_open_nodes()]
-    return Result(
-        steps, nodes, ledger.least_leaf, pseudocosts.table - job.pseudocosts, run.stats, time.perf_counter() - began
-    )
+        nodes = [replace(node, start=None) for node in tree.take_open_nodes()]
+    return Result(made, nodes, pseudocosts.table - job.pseudocosts, clock.stats, time.perf_counter() - began)
 
 
 def _cause(future: Future[Result]) -> str:
@@ -103,10 +97,20 @@ class _Pending:
     sent: float
 
 
-class Dispatcher:
-    def __init__(self, executor: Executor, tree: Tree, context: Context) -> None:
-        self._executor, self._tree, self._context = executor, tree, context
-        self._shared = pickle.dumps((tree.problem, context.points, context.settings))
+class Workers:
+    def __init__(
+        self,
+        executor: Executor | None,
+        completion: Completion,
+        mip: MipHeuristic,
+        pseudocosts: Pseudocosts,
+        log: ProofLog,
+        clock: Clock,
+    ) -> None:
+        self._executor, self._completion, self._mip = executor, completion, mip
+        self._pseudocosts, self._log, self._clock = pseudocosts, log, clock
+        self._tree: Tree  # once it is handed out, a tree is never abandoned
+        self._shared = b""
         self._pending: dict[Future[Result], _Pending] = {}
         self._jobs = self._failures = 0
         self._has_warned = False
@@ -116,22 +120,15 @@ class Dispatcher:
     def is_usable(self) -> bool:
         return self._failures < _MOST_FAILURES
 
-    def wake(self) -> None:
-        """A pool that forks makes all its workers for its first task, so the caller chooses the moment for this one."""
-        try:
-            self._executor.submit(int)
-        except Exception as error:
-            self._give_up(error)
-
     def nodes(self) -> list[Node]:
         return [node for pending in self._pending.values() for node in pending.nodes]
 
-    def advance(self) -> None:
-        """Hand out what there is room for, and take in what has come back."""
-        tree = self._tree
-        if tree.current is not None or (not self._pending and len(tree) < self._window):
-            tree.advance()
-            return
+    def advance(self, tree: Tree) -> bool:
+        """Hand out what there is room for, and take in what has come back. Says whether it was the workers' turn."""
+        if not self.is_usable or not (self._shared or self._begin(tree)):
+            return False
+        if tree.is_plunging or (not self._pending and len(tree) < self._window):
+            return False
         while len(tree) and len(self._pending) < self._window and self.is_usable:
             self._submit()
         wait(self._pending, _POLL_SECONDS, FIRST_COMPLETED)
@@ -146,28 +143,39 @@ class Dispatcher:
                 self._reopen(future)
         if not self.is_usable:
             self.recall()
+        return True
+
+    def _begin(self, tree: Tree) -> bool:
+        """A pool that forks makes all its workers for its first task, so the moment for that one is chosen here."""
+        if self._executor is None or self._clock.stats.nodes < FEWEST_NODES:
+            return False
+        self._mip.stop()  # a forked worker would inherit the locks that its thread holds
+        if self._mip.is_running:
+            return False
+        self._log.release()
+        completion, self._tree = self._completion, tree
+        self._shared = pickle.dumps((tree.problem, completion.program, completion.integer, completion.settings))
+        with self._clock.without_handler():
+            try:
+                self._executor.submit(int)
+            except Exception as error:
+                self._give_up(error)
+        self._mip.resume()
+        self._mip.patience = SLICE_SECONDS  # it would take a core from the workers
+        return self.is_usable
 
     def recall(self) -> None:
         for future in list(self._pending):
             self._reopen(future)
 
     def _submit(self) -> None:
-        waiting, ledger = self._tree.waiting, self._context.ledger
+        assert self._executor is not None
+        waiting, best = self._tree.waiting, self._completion.incumbent.values
         count = min(max(len(waiting) // (2 * self._window), 1), _NODES_PER_JOB)
         nodes = [replace(waiting.pop(), start=None) for _ in range(count)]
         self._jobs += 1
         seconds = SLICE_SECONDS * (1 if len(waiting) > self._window else 0.2)
-        pseudocosts = self._tree.pseudocosts.table.copy()
-        job = Job(
-            self._shared,
-            nodes,
-            self._jobs * _NUMBERS_PER_JOB,
-            ledger.grid,
-            ledger.best,
-            ledger.values,
-            pseudocosts,
-            seconds,
-        )
+        job = Job(self._shared, nodes, self._jobs * _NUMBERS_PER_JOB, best, self._pseudocosts.table.copy(), seconds)
         try:
             self._pending[self._executor.submit(search_subtrees, job)] = _Pending(nodes, time.perf_counter())
         except Exception as error:
@@ -183,7 +191,7 @@ class Dispatcher:
     def _warn(self, cause: str) -> None:
         if not self._has_warned:
             self._has_warned = True
-            self._context.run.warnings.append(f"a job for the executor {cause}; that costs time, but no result is lost")
+            self._clock.warnings.append(f"a job for the executor {cause}; that costs time, but no result is lost")
 
     def _reopen(self, future: Future[Result]) -> None:
         future.cancel()
@@ -191,7 +199,7 @@ class Dispatcher:
             self._tree.waiting.push(node)
 
     def _join(self, future: Future[Result]) -> None:
-        result, context = future.result(), self._context
+        result = future.result()
         waited = time.perf_counter() - self._pending.pop(future).sent
         if result.seconds >= SLICE_SECONDS:
             self._window = max(2, self._window + (waited < 1.3 * result.seconds) - (waited > 2.2 * result.seconds))
@@ -202,10 +210,9 @@ class Dispatcher:
         if len(self._tree) and self.is_usable:
             self._submit()  # so that the worker does not wait while its steps are checked
         for step in result.steps:
-            if isinstance(step, Incumbent):
-                context.offer(step.values)
+            if isinstance(step, steps.Incumbent):
+                self._completion.incumbent.offer(step.values)
             else:
-                context.ledger.write(step)
-        context.ledger.count_leaf(result.least_leaf)
-        self._tree.pseudocosts.add(result.pseudocosts)
-        add_counts(context.run.stats, result.stats)
+                self._log.write(step)
+        self._pseudocosts.add(result.pseudocosts)
+        add_counts(self._clock.stats, result.stats)

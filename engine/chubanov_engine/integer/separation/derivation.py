@@ -16,9 +16,9 @@ from collections.abc import Mapping
 from gmpy2 import lcm, mpq, mpz
 
 from chubanov_engine.integer.problem.model import Derivation, Model, Row
-from chubanov_engine.integer.proof.log import exact_multipliers, grid_of
+from chubanov_engine.integer.proof.log import exact_multipliers
 from chubanov_engine.integer.proof.steps import Side
-from chubanov_engine.numbers.rationals import ZERO, Integer, Mask, Rational, exponent, objects, power_of_two
+from chubanov_engine.numbers.rationals import ZERO, Integer, Mask, Rational, exponent, grid_of, objects, power_of_two
 
 _BITS = 30  # of the largest coefficient
 _EXACT_BITS = 46  # if that keeps the cut exact

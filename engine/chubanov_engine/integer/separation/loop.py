@@ -5,14 +5,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from chubanov_engine.integer.presolve.probing import Implication
+from chubanov_engine.integer.problem.budget import Budget
+from chubanov_engine.integer.problem.clock import Clock
 from chubanov_engine.integer.problem.model import Model, to_float
 from chubanov_engine.integer.problem.presolved import Presolved
+from chubanov_engine.integer.propagation.implications import Implications
 from chubanov_engine.integer.relaxation.highs import LpStatus, Relaxation
 from chubanov_engine.integer.separation.separator import Separator
-from chubanov_engine.numbers.run import Run
 
-_MOST_ROUNDS = 40
+_EARNED_WORK = 3e6  # by closing the whole gap
 _STALLED_ROUNDS = 3
 _LEAST_PROGRESS = 0.007  # in a round: of the gap that is left, or of three times the rise so far if that is less
 _LEAST_SHARE = 0.002  # and in any case, of the rise so far
@@ -21,17 +22,17 @@ _IDLE_ROUNDS = 2  # after which a cut is dropped
 
 
 class CutLoop:
-    def __init__(self, model: Model, problem: Presolved, lp: Relaxation, run: Run) -> None:
-        self._model, self.problem, self._lp, self._run = model, problem, lp, run
+    def __init__(self, model: Model, problem: Presolved, lp: Relaxation, clock: Clock) -> None:
+        self._model, self.problem, self._lp, self._clock = model, problem, lp, clock
         self.pays_below = -math.inf  # with a point as good as this, the cuts that were dropped would be well worth it
         self._idle: dict[int, int] = {}
 
-    def cut(self, implications: list[Implication], poll: Callable[[], None]) -> None:
+    def cut(self, implications: Implications, budget: Budget, poll: Callable[[], None]) -> None:
         """Start from a solved LP. Afterwards the proof has the cuts that remain, and the LP needs solving again."""
         model, lp = self._model, self._lp
-        separator, earlier = Separator(model, self.problem, implications, self._run), set(model.rows)
+        separator, earlier = Separator(model, self.problem, implications, self._clock), set(model.rows)
         entries, objectives = len(self.problem.entries), [lp.objective]
-        for _ in range(_MOST_ROUNDS):
+        while budget.left > 0:
             poll()
             if self._gap(objectives[-1]) <= 0 or not (cuts := separator.separate(self.problem, lp)):
                 break
@@ -42,6 +43,7 @@ class CutLoop:
                 model.publish(model.rows)
                 return
             objectives.append(lp.objective)
+            budget.earn(_EARNED_WORK * self._progress(objectives))
             if self._has_stalled(objectives):
                 break
         self._drop_idle(1)
@@ -56,13 +58,20 @@ class CutLoop:
         self._lp.follow_rows(self.problem)
 
     def _gap(self, objective: float) -> float:
-        cutoff = self._model.ledger.cutoff
+        cutoff = self._model.incumbent.cutoff
         return (
             math.inf if cutoff is None else to_float(cutoff - self.problem.offset) - objective + self._noise(objective)
         )
 
     def _noise(self, objective: float) -> float:
-        return 1e-9 * (abs(objective) + self._lp.cost_unit) * (1 if self._model.ledger.grid else -1)
+        return 1e-9 * (abs(objective) + self._lp.cost_unit) * (1 if self._model.incumbent.step else -1)
+
+    def _progress(self, objectives: list[float]) -> float:
+        """The share of the gap that the last round closed. Without a point, the rise so far stands for a third of it."""
+        rise, gap = objectives[-1] - objectives[0], self._gap(objectives[0])
+        if not rise > abs(self._noise(objectives[-1])):
+            return 0.0
+        return min((objectives[-1] - objectives[-2]) / (gap if 0 < gap < math.inf else 3 * rise), 1.0)
 
     def _has_stalled(self, objectives: list[float]) -> bool:
         if len(objectives) <= _STALLED_ROUNDS:

@@ -7,7 +7,7 @@ the distance whole if it can be.
 import numpy as np
 
 from chubanov_engine.integer.problem.presolved import Presolved
-from chubanov_engine.numbers.rationals import Floats, Indices, Mask
+from chubanov_engine.numbers.rationals import Floats, Mask
 
 INTERIOR = 1e-6  # a smaller distance counts as none
 
@@ -32,24 +32,9 @@ class Point:
         self.integer = units > 0
         self.steps = np.where(self.at_upper, -1.0, 1.0) * np.where(self.integer, units, 1.0)
         self.distances = (point - self.resting) / self.steps
+        fractions = abs(values - np.rint(values))[problem.integers]
+        self.fractional_count = int(np.count_nonzero(fractions > INTERIOR))  # the work of a round grows with it
         self.ranges = (upper - lower) / abs(self.steps)
         self.slacks = abs(point - self.resting)[width:]
         self.row_norms = np.sqrt(np.bincount(problem.entry_rows, problem.entries**2, problem.height) + 1e-30)
         self.norms = np.concatenate([np.ones(width), self.row_norms]) / abs(self.steps)
-
-
-def expanded(starts: Indices, lengths: Indices) -> tuple[Indices, Indices]:
-    """For ranges laid end to end: to which range each place belongs, and its value."""
-    which = np.repeat(np.arange(len(starts)), lengths)
-    return which, np.arange(len(which)) + (starts - np.cumsum(lengths) + lengths)[which]
-
-
-def least_of_each(groups: Indices, keys: Floats) -> Indices:
-    order = np.lexsort((keys, groups))
-    return np.compress(np.diff(groups[order], prepend=-1) != 0, order)
-
-
-def first_of_each(groups: Indices, most: int) -> Mask:
-    """The first few of each group, which are sorted."""
-    ranks: Indices = np.arange(len(groups)) - np.searchsorted(groups, groups)
-    return ranks < most

@@ -4,14 +4,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from chubanov_engine.integer.separation.point import INTERIOR, Point, expanded, first_of_each, least_of_each
+from chubanov_engine.integer.separation.point import INTERIOR, Point
+from chubanov_engine.numbers.groups import expanded, first_of_each, least_of_each
 from chubanov_engine.numbers.rationals import Floats, Indices
 
 _NOISE = 1e-11
 _LEAST_FRACTION = 1e-5  # a small demand over a big M comes to no more
 _LARGEST_SIDE = 1e8
 _LEAST_EFFICACY = 1e-4
-_MOST_DIVISORS = 6
+_MOST_DIVISORS, _KEPT_DIVISORS, _FLIPPED_DIVISORS = 6, 4, 2
 _MOST_FLIPS = 4
 _MOST_ENTRIES = 200_000
 _MOST_CUTS = 500
@@ -38,6 +39,7 @@ class Equations:
         self._sides: Floats = -np.bincount(owners, total.data * point.resting[variables], count).astype(np.float64)
         kept = (abs(total.data) > _NOISE) & (point.ranges[variables] > 0)
         self._owners, variables = owners[kept], variables[kept]
+        self.visited = len(total.data)  # entries
         self._variables, self._a = variables, total.data[kept] * point.steps[variables]
         self._z, self._ranges = point.distances[variables], point.ranges[variables]
         self._integer = point.integer[variables]
@@ -50,7 +52,7 @@ class Equations:
         return Trials(np.arange(count), np.ones(count), np.full(count, -1))
 
     def divided(self) -> Trials:
-        """By the coefficients of the integer columns that are off their bounds, and with one of those flipped."""
+        """By the coefficients of the integer columns that are off their bounds; for the best, with one flipped too."""
         inside = self._inside[self._integer[self._inside] & (self._variables[self._inside] < self._point.problem.width)]
         order = inside[np.lexsort((-abs(self._a[inside]), self._owners[inside]))]
         owners, sizes = self._owners[order], abs(self._a[order])
@@ -58,12 +60,16 @@ class Equations:
         kept[1:] &= (owners[1:] != owners[:-1]) | (sizes[1:] < sizes[:-1] * (1 - 1e-9))
         kept[kept] = first_of_each(owners[kept], _MOST_DIVISORS)
         owners, divisors = np.tile(owners[kept], 2), np.concatenate([sizes[kept], sizes[kept] / 2])
+        plain = Trials(owners, divisors, np.full(len(owners), -1))
+        ranked = np.lexsort((-self._violations(plain), owners))
+        best = plain.part(ranked[first_of_each(owners[ranked], _FLIPPED_DIVISORS)])
         flips = order[np.isfinite(self._ranges[order])]
         flips = flips[first_of_each(self._owners[flips], _MOST_FLIPS)]
         starts = np.searchsorted(self._owners[flips], np.arange(len(self._starts)))
-        again, chosen = expanded(starts[owners], np.diff(starts)[owners])
-        every = np.concatenate([np.arange(len(owners)), again])
-        return Trials(owners[every], divisors[every], np.concatenate([np.full(len(owners), -1), flips[chosen]]))
+        again, chosen = expanded(starts[best.sums], np.diff(starts)[best.sums])
+        flipped = Trials(best.sums[again], best.divisors[again], flips[chosen])
+        plain = plain.part(ranked[first_of_each(owners[ranked], _KEPT_DIVISORS)])
+        return Trials._make(map(np.concatenate, zip(plain, flipped, strict=True)))
 
     def best(self, trials: Trials) -> tuple[Trials, Any, Floats]:
         """The best trial of each sum, with its cut's coefficients on the columns and its violation."""
@@ -73,13 +79,13 @@ class Equations:
         trials = trials.part(
             np.flatnonzero((abs(sides - np.rint(sides)) > _LEAST_FRACTION) & (abs(sides) < _LARGEST_SIDE))
         )
-        violations = self._violations(trials)
+        violations, scale = self._violations(trials), max(1, 2 * point.fractional_count // _MOST_CUTS)
         order = np.argsort(-violations)[: np.count_nonzero(violations > INTERIOR * 1e-2)]
-        order = order[np.cumsum(np.diff(self._starts)[trials.sums[order]]) < _MOST_ENTRIES]
+        order = order[np.cumsum(np.diff(self._starts)[trials.sums[order]]) < scale * _MOST_ENTRIES]
         trials, violations = trials.part(order), violations[order]
         efficacies = violations / self._lengths(trials)
         order = least_of_each(trials.sums, -efficacies)
-        order = order[np.argsort(-efficacies[order])][:_MOST_CUTS]
+        order = order[np.argsort(-efficacies[order])][: scale * _MOST_CUTS]
         order = order[efficacies[order] > _LEAST_EFFICACY]
         trials, width = trials.part(order), point.problem.width
         which, entries = expanded(self._starts[trials.sums], np.diff(self._starts)[trials.sums])
@@ -105,6 +111,7 @@ class Equations:
         a, f = self._a[entries] / trials.divisors[which], (sides - np.floor(sides))[which]
         a[entries == trials.flips[which]] *= -1
         floors = np.floor(a)
+        self.visited += len(a)
         return np.where(self._integer[entries], f * floors + np.minimum(a - floors, f), np.maximum(a, 0.0)), f * a
 
     def _violations(self, trials: Trials) -> Floats:

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from chubanov_engine.integer.relaxation.highs import Relaxation
-from chubanov_engine.integer.separation.point import INTERIOR, Point, expanded, least_of_each
+from chubanov_engine.integer.separation.point import INTERIOR, Point
+from chubanov_engine.numbers.groups import expanded, least_of_each
 from chubanov_engine.numbers.rationals import Floats, Mask
 
-_MOST_ROWS = 6  # in one sum, not counting variable bounds
+_MOST_ROWS = 10  # in one sum, not counting variable bounds
 _MOST_STARTS = 1000
 _MOST_ENTRIES = 50_000
 _MOST_CHOICES = 10  # of a row to cancel one column
@@ -20,6 +21,7 @@ _MOST_TABLEAU_ROWS = 100
 _NEARLY_TIGHT = 0.1
 _FRACTIONAL = 0.01
 _NOISE = 1e-11
+_LEAST_DUAL = 1e-7
 
 
 def tableau_sums(point: Point, lp: Relaxation, random: np.random.Generator) -> Any:
@@ -34,6 +36,20 @@ def tableau_sums(point: Point, lp: Relaxation, random: np.random.Generator) -> A
     multipliers = np.array(rows).reshape(len(rows), problem.height)
     sizes = abs(multipliers * point.row_norms)
     return csr_array(np.where(sizes > _NOISE * sizes.max(axis=1, keepdims=True, initial=0.0), multipliers, 0.0))
+
+
+def dual_sums(point: Point, lp: Relaxation) -> Any:
+    """The LP's duals, in the parts that share no column. Each bounds a part of the objective, which may round up."""
+    from scipy.sparse import bmat, csr_array
+    from scipy.sparse.csgraph import connected_components
+
+    duals = lp.duals()
+    sizes = abs(duals * point.row_norms)
+    rows = np.flatnonzero(sizes > _LEAST_DUAL * sizes.max(initial=0.0))
+    used = point.matrix[rows]
+    parts = connected_components(bmat([[None, used], [used.T, None]]), directed=False)[1][: len(rows)]
+    sums = csr_array((duals[rows], (parts, rows)), (parts.max(initial=-1) + 1, point.problem.height))
+    return sums[np.diff(sums.indptr) > 1]
 
 
 class Aggregator:
@@ -56,11 +72,12 @@ class Aggregator:
 
         problem, matrix = self._problem, self._point.matrix
         starts = self._random.permutation(np.flatnonzero(self._usable & (self._closeness < _NEARLY_TIGHT)))
-        starts = starts[np.cumsum(np.diff(problem.starts)[starts]) < _MOST_ENTRIES][:_MOST_STARTS]
+        scale = max(1, 2 * self._point.fractional_count // _MOST_STARTS)
+        starts = starts[np.cumsum(np.diff(problem.starts)[starts]) < scale * _MOST_ENTRIES][: scale * _MOST_STARTS]
         levels = [csr_array((np.ones(len(starts)), starts, np.arange(len(starts) + 1)), (len(starts), problem.height))]
         while len(levels) < _MOST_ROWS and len(self._pivots) and levels[-1].shape[0]:
             total = levels[-1] @ matrix
-            if total.nnz > _MOST_ENTRIES:
+            if total.nnz > scale * _MOST_ENTRIES:
                 break
             levels.append(self._extended(levels[-1], total))
         sums = vstack(levels, format="csr")
@@ -78,10 +95,16 @@ class Aggregator:
 
         problem, point = self._problem, self._point
         is_integer = problem.integer[problem.entry_columns]
-        firsts = problem.starts[:-1][np.diff(problem.starts) == 2]
-        firsts = firsts[is_integer[firsts] != is_integer[firsts + 1]]
-        entries, switches = firsts + is_integer[firsts], firsts + ~is_integer[firsts]
-        self._usable[problem.entry_rows[entries]] = False
+        # Several flows may share one switch: x + x' <= u y.
+        lengths, signs = np.diff(problem.starts), problem.row_counts(np.sign(problem.entries) * ~is_integer)
+        is_shared = (abs(signs) == lengths - 1) & np.where(signs > 0, problem.row_upper == 0, problem.row_lower == 0)
+        is_shared &= problem.row_counts(problem.domain[0::2][problem.entry_columns] != 0) == 0
+        is_bound = (problem.row_counts(is_integer) == 1) & ((lengths == 2) | (is_shared & ~problem.is_cut))
+        switch_of = np.zeros(problem.height, dtype=np.intp)
+        switch_of[problem.entry_rows[is_integer]] = np.flatnonzero(is_integer)
+        entries = np.flatnonzero(is_bound[problem.entry_rows] & ~is_integer)
+        switches = switch_of[problem.entry_rows[entries]]
+        self._usable[is_bound] = False
         gaps = point.slacks[problem.entry_rows[entries]] / abs(problem.entries[entries])
         best = least_of_each(problem.entry_columns[entries], gaps)
         entries, switches, gaps = entries[best], switches[best], gaps[best]

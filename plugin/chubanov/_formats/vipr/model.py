@@ -6,9 +6,12 @@ from collections.abc import Iterator
 from gmpy2 import mpq
 
 from chubanov._formats.vipr.lines import Line, bound_head, head, terms
+from chubanov._proof.integer import entries
 from chubanov._proof.integer.box import model_bounds
 from chubanov._proof.integer.rows import Row, model_rows
+from chubanov._proof.symmetry import Symmetries
 from chubanov._records.data import ProblemData
+from chubanov_engine.integer.proof.steps import Symmetry
 from chubanov_engine.numbers.rationals import Rational
 
 _UNUSUAL = re.compile(r"[^!-~]|[%\\]")
@@ -27,7 +30,7 @@ def _escaped(found: re.Match[str]) -> str:
 class Model:
     """The lines of its bounds and limits, numbered. It minimises."""
 
-    def __init__(self, data: ProblemData) -> None:
+    def __init__(self, data: ProblemData, symmetry: Symmetry | None = None) -> None:
         self.data = data
         self.rows = model_rows(data)
         self.cost = self.rows.pop()
@@ -35,8 +38,24 @@ class Model:
         self.bounds = [self._bound(literal, bound) for literal, bound in enumerate(model_bounds(data))]
         self._bound_count = len(self.lines)
         self.limits = [self._limits(name, row) for name, row in zip(data.constraints, self.rows, strict=True)]
+        self._order = [] if symmetry is None else symmetry.order.tolist()
+        self._symmetries = Symmetries(data, self._order)
+        self._images = [
+            entries.images(each, len(data.variables)) for each in (symmetry.permutations if symmetry else ())
+        ]
+        self.symmetry_rows = [self._symmetry_row(*each) for each in enumerate(self._images)]
         if not self.lines:  # the reference checker takes no model without a constraint
             self._add("none", Line("G 0 0"))
+
+    def comment(self) -> Iterator[str]:
+        if self._images:
+            yield "% The constraints named symmetry are not the model's. Each follows from one of these permutations."
+            yield f"% order {' '.join(map(str, self._order))}".rstrip()
+            yield from (f"% symmetry {' '.join(map('%d:%d'.__mod__, each.items()))}" for each in self._images)
+
+    def stated_point(self, point: list[Rational]) -> list[Rational]:
+        """A point of the model, or its image that satisfies the rows that break symmetry."""
+        return self._symmetries.greatest(point, self._images)
 
     def sections(self) -> Iterator[str]:
         data = self.data
@@ -67,6 +86,10 @@ class Model:
         if row.lower == row.upper:
             return (equation := line("E", row.lower)), equation
         return line("G", row.lower), line("L", row.upper)
+
+    def _symmetry_row(self, index: int, images: dict[int, int]) -> tuple[Row, Line]:
+        row = Row(list(self._symmetries.pair(images)), [1, -1], 0)
+        return row, self._add(f"symmetry:{index}", Line(head("G", 0, row.columns, row.coefficients)))
 
     def _add(self, name: str, line: Line) -> Line:
         line.index = len(self.lines)

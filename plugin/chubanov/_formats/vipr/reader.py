@@ -69,7 +69,8 @@ class _Reader:
             (text(words.one()), self._kept(self._terms())) for _ in range(self._section("SOL", _BYTES_PER_CONSTRAINT))
         ]
         size = self._size + words.bytes_read
-        return Statement(variables, integers, sense == b"max", self._objective, constraints, claim, solutions, size)
+        stated = variables, integers, sense == b"max", self._objective, constraints, claim, solutions
+        return Statement(*stated, size, bytes(words.opening))
 
     def derivations(self) -> Iterator[Derivation]:
         words, count = self._words, self._section("DER", 0)

@@ -13,13 +13,30 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from chubanov._formats.vipr.bounds import Inequality, cancelled, new_bounds
+from chubanov._formats.vipr.cliques import as_cuts
+from chubanov._formats.vipr.covers import CoverLines
 from chubanov._formats.vipr.lines import ABSURD, Ledger, Line, bound_head, combination, head
 from chubanov._formats.vipr.model import Model
 from chubanov._proof.integer import entries
 from chubanov._proof.integer.box import Box, Changes, ceiling
+from chubanov._proof.integer.cliques import clique_literals
+from chubanov._proof.integer.covers import knapsack_of
 from chubanov._proof.integer.rows import Row, cut_row, objective_grid, split_row
 from chubanov._proof.integer.sums import Sum, add_up, residual
-from chubanov_engine.integer.proof.steps import Branch, Cut, Forget, Implied, Leaf, ProofStep, Propagate, Side, Tighten
+from chubanov_engine.integer.proof.steps import (
+    Branch,
+    Clique,
+    Cover,
+    Cut,
+    Forget,
+    Implied,
+    Leaf,
+    ProofStep,
+    Propagate,
+    Side,
+    Symmetry,
+    Tighten,
+)
 from chubanov_engine.numbers.rationals import ZERO, Rational
 
 
@@ -59,6 +76,7 @@ class Tree:
         self._rows = dict(enumerate([*model.rows, cost]))
         self._stated = {row: _Stated(*lines, row.scale) for row, lines in zip(model.rows, model.limits, strict=True)}
         self._grid = ZERO if bound is None else objective_grid(model.data)
+        self._symmetry_rows = model.symmetry_rows
         self._conclusion: Line | None = None
         place: _Place = None
         if self._grid and bound is not None:
@@ -84,6 +102,13 @@ class Tree:
                     self._tighten(step)
                 case Cut():
                     self._cut(step)
+                case Clique():
+                    self._clique(step)
+                case Cover():
+                    self._cover(step)
+                case Symmetry():
+                    for number, (row, line) in enumerate(self._symmetry_rows, int(step.first_row)):
+                        self._rows[number], self._stated[row] = row, _Stated(line, None)
                 case Forget():
                     for number in step.rows.tolist():
                         del self._stated[self._rows.pop(number)]
@@ -171,6 +196,22 @@ class Tree:
         above = self._side(node, cut, claim, split, step.up, is_down=False)
         del self._stated[split]
         self._rows[int(step.row)], self._stated[cut] = cut, _Stated(Line(claim, "uns", [below, down, above, up]), None)
+
+    def _clique(self, step: Clique) -> None:
+        self._node(step.node)
+        literals = clique_literals(step, self._width)
+        for cut in as_cuts(step, literals, self._rows, [line and line.bound for line in self._box.bounds]):
+            self._cut(cut)
+
+    def _cover(self, step: Cover) -> None:
+        self._node(step.node)
+        bounds, reason, weight = self._box.bounds, self._rows[int(step.reason)], 1 if step.upper else -1
+        knapsack = knapsack_of(step, self._width, self._rows, [line and line.bound for line in bounds])
+        total, cut = Sum([reason], [weight], 0, 1), knapsack.row
+        others = {column: entry for column, entry in residual(total).items() if column not in cut.by_column}
+        claim = head("G", cut.lower, cut.columns, cut.coefficients)
+        line = CoverLines(knapsack, bounds).derive(cancelled(self._multipliers(total), others, bounds), claim)
+        self._rows[int(step.row)], self._stated[cut] = cut, _Stated(line, None)
 
     def _side(self, node: _Node, cut: Row, claim: str, split: Row, side: Side, is_down: bool) -> Line:
         self._box.move_to(node.box)

@@ -28,6 +28,7 @@ class Words:
     def __init__(self, stream: io.BufferedIOBase, most_held: int) -> None:
         self.line = 0
         self.bytes_read = 0
+        self.opening = bytearray()  # the comments before the first word
         self._stream = stream
         self._most_held = most_held
         self._words: list[bytes] = []
@@ -78,6 +79,8 @@ class Words:
             if words and self._at_margin:
                 self._at_margin, self._in_comment = False, words[0].startswith(b"%")
             if self._in_comment:
+                if not began:
+                    self.opening += piece
                 continue
             self._unfinished = words.pop() if piece and words and not piece[-1:].isspace() else b""
             if words:

@@ -13,12 +13,14 @@ from chubanov._formats.source import path_text
 from chubanov._formats.vipr.lines import Ledger, terms
 from chubanov._formats.vipr.model import Model
 from chubanov._formats.vipr.tree import Tree
+from chubanov._proof.integer.store import Store
 from chubanov._proof.integer.verdict import minimised
 from chubanov._records.answer import Answer, Status
 from chubanov._records.data import ProblemData
-from chubanov._records.errors import ChubanovError, FormatError
+from chubanov._records.errors import ChubanovError, FormatError, warn
 from chubanov_engine.integer.proof.steps import Leaf, Multipliers, ProofStep
 from chubanov_engine.numbers.rationals import Rational, objects
+from chubanov_engine.numbers.run import counted
 
 _MOST_IN_MEMORY = 2**23  # bytes of derivations; more wait in a temporary file
 
@@ -35,7 +37,7 @@ def save_proof(answer: Answer, path: str | os.PathLike[str]) -> None:
     try:
         with gmpy2.context(), tempfile.SpooledTemporaryFile(_MOST_IN_MEMORY, prefix="chubanov-") as spool:
             bound, best = (None if each is None else minimised(data, each) for each in (answer.bound, answer.objective))
-            model = Model(data)
+            model = Model(data, answer._proof.symmetry if isinstance(answer._proof, Store) else None)
             ledger = Ledger(spool, len(model.lines))
             if bound is not None or answer.status == Status.INFEASIBLE:
                 Tree(model, ledger, bound, best).derive(_steps(answer, data))
@@ -49,6 +51,12 @@ def save_proof(answer: Answer, path: str | os.PathLike[str]) -> None:
             f"cannot write {name}: its draft does not fit in a temporary file ({error.strerror or error}); "
             "make room, or set TMPDIR"
         ) from None
+    if model.symmetry_rows:
+        warn(
+            f"{name} states {counted(len(model.symmetry_rows), 'row')} beside the model's own, to break its symmetry. "
+            "chubanov's verify confirms them against the model, but other checkers take them as given; for a proof "
+            "without them, solve with symmetry=False"
+        )
 
 
 def why_no_proof(answer: Answer) -> str | None:
@@ -80,12 +88,13 @@ def _statement(model: Model, answer: Answer, bound: Rational | None, best: Ratio
         yield f"% The model's objective is {data.constant} {'-' if data.maximise else '+'} OBJ."
     if answer.repairs:
         yield "% The limits are those after the moves that the option repair made."
+    yield from model.comment()
     yield "VER 1.0"
     yield from model.sections()
     ends = f"{'-inf' if bound is None else bound} {'inf' if best is None else best}"
     yield "RTP infeas" if answer.status == Status.INFEASIBLE else f"RTP range {ends}"
     yield f"SOL {int(best is not None)}"
     if best is not None:
-        point = answer.values.vector.reduced()
+        point = objects(model.stated_point(answer.values.vector.reduced().tolist()))
         nonzero = np.flatnonzero(point.astype(bool))
         yield f"best {terms(nonzero.tolist(), point[nonzero])}"

@@ -8,15 +8,20 @@ from gmpy2 import mpq
 from chubanov._proof.exactness import check_exact_model
 from chubanov._proof.integer import entries
 from chubanov._proof.integer.box import Changes, ceiling, model_bounds
+from chubanov._proof.integer.cliques import clique_literals, clique_row, exclusions
+from chubanov._proof.integer.covers import check_binary, knapsack_of
 from chubanov._proof.integer.digits import DigitMatrix, MirroredBox
 from chubanov._proof.integer.rows import Row, cut_row, model_rows, objective_grid, split_row
 from chubanov._proof.integer.store import Store
 from chubanov._proof.integer.sums import Least, add_up, least
+from chubanov._proof.symmetry import Symmetries
 from chubanov._records.data import ProblemData
 from chubanov._records.errors import ProofError
 from chubanov._records.text import short_text
 from chubanov_engine.integer.proof.steps import (
     Branch,
+    Clique,
+    Cover,
     Cut,
     Forget,
     Implied,
@@ -26,6 +31,7 @@ from chubanov_engine.integer.proof.steps import (
     ProofStep,
     Propagate,
     Side,
+    Symmetry,
     Tighten,
 )
 from chubanov_engine.numbers.rationals import Rational
@@ -49,6 +55,7 @@ class Checker:
         self.data = data
         self.steps = Store() if keep else None
         self.best: Rational | None = None  # the least objective of the incumbents
+        self._has_order = False
         self._weakest_leaf: Rational | None = None
         self._width = len(data.variables)
         self._constraints = model_rows(data)
@@ -92,6 +99,12 @@ class Checker:
                     self._tighten(step)
                 case Cut():
                     self._cut(step)
+                case Clique():
+                    self._clique(step)
+                case Cover():
+                    self._cover(step)
+                case Symmetry():
+                    self._symmetry(step)
                 case Incumbent():
                     self._incumbent(step)
                 case Forget():
@@ -171,7 +184,7 @@ class Checker:
                     raise self._unfounded(literal, bound)
                 side = number, (coefficient > 0) == literal % 2
                 if side not in spares:
-                    spares[side] = _spare(row, side[1], bounds)
+                    spares[side] = row.spare(side[1], bounds)
                 (spare, missing), size, own = spares[side], abs(coefficient), bounds[literal ^ 1]
                 if missing > (own is None):
                     raise self._unfounded(literal, bound)
@@ -180,17 +193,52 @@ class Checker:
         return accepted
 
     def _cut(self, step: Cut) -> None:
-        node, number = self._node(step.node), entries.integer(step.row)
-        if len(self._open) > 1:
-            raise ProofError("other nodes are open, for which the cut is not proved")
-        if number <= self._last_row:
-            raise ProofError(f"the number {number} is not above that of every earlier row")
-        cut, split = cut_row(step, self._width), split_row(step, self._width)
+        node, cut, split = self._only_node(step.node), cut_row(step, self._width), split_row(step, self._width)
         self._check_integer(split.columns)
         for side, is_down in ((step.down, True), (step.up, False)):
             self._check_side(node, cut, split, side, is_down)
-        self._rows[number], self._last_row = cut, number
-        self._rows_changed(len(cut.columns))
+        self._add_row(step.row, cut)
+
+    def _clique(self, step: Clique) -> None:
+        self._only_node(step.node)
+        literals, bounds = clique_literals(step, self._width), self._box.bounds
+        self._check_integer([literal // 2 for literal in literals])
+        check_binary(literals, bounds)
+        excluded = [1 << place for place in range(len(literals))]
+        for _, place, bits in exclusions(step, literals, self._rows, bounds):
+            excluded[place] |= bits
+        if any(bits + 1 != 1 << len(literals) for bits in excluded):
+            raise ProofError("its reasons do not keep every two members of its clique apart")
+        self._add_row(step.row, clique_row(literals, [bounds[literal] for literal in literals]))
+
+    def _cover(self, step: Cover) -> None:
+        self._only_node(step.node)
+        knapsack = knapsack_of(step, self._width, self._rows, self._box.bounds)
+        self._check_integer(knapsack.row.columns)
+        if any(weight <= knapsack.capacity for weight in knapsack.lightest()[-1][knapsack.most + 1 :]):
+            raise ProofError("some items that fit its knapsack violate its row")
+        self._add_row(step.row, knapsack.row)
+
+    def _symmetry(self, step: Symmetry) -> None:
+        if self._has_order:
+            raise ProofError("the variables have been given an order before")
+        symmetries = Symmetries(self.data, entries.columns(step.order, self._width))
+        for number, permutation in enumerate(step.permutations, entries.integer(step.first_row)):
+            pair = symmetries.confirmed_pair(entries.images(permutation, self._width))
+            self._add_row(number, Row(list(pair), [1, -1], 0))
+        self._has_order = True
+
+    def _only_node(self, number: int) -> _Node:
+        node = self._node(number)
+        if len(self._open) > 1:
+            raise ProofError("other nodes are open, for which the cut is not proved")
+        return node
+
+    def _add_row(self, number: int, row: Row) -> None:
+        if (number := entries.integer(number)) <= self._last_row:
+            raise ProofError(f"the number {number} is not above that of every earlier row")
+        self._rows[number], self._last_row = row, number
+        self._rows_changed(len(row.columns))
 
     def _check_side(self, node: _Node, cut: Row, split: Row, side: Side, is_down: bool) -> None:
         assert split.lower is not None and split.upper is not None and cut.lower is not None
@@ -275,18 +323,6 @@ class Checker:
     def _unfounded(self, literal: int, bound: Rational) -> ProofError:
         claim = f"at most {short_text(-bound)}" if literal % 2 else f"at least {short_text(bound)}"
         return ProofError(f"it does not follow that variable {self.data.variables[literal // 2]!r} is {claim}")
-
-
-def _spare(row: Row, is_upper: bool, bounds: list[Rational | None]) -> tuple[Rational, int]:
-    """The room that one side of a row has left with each literal at its bound, and how many literals have none."""
-    if (limit := row.upper if is_upper else row.lower) is None:
-        raise ProofError("it relies on a limit that its row does not have")
-    (_, sizes, pick), room = (row.below_upper, limit) if is_upper else (row.above_lower, -limit)
-    ends = pick(bounds)
-    try:
-        return room - sum(map(mul, sizes, ends)), 0
-    except TypeError:
-        return room - sum(size * end for size, end in zip(sizes, ends, strict=True) if end), ends.count(None)
 
 
 def _check_reaches(proved: Rational, claim: Rational) -> None:

@@ -9,7 +9,7 @@ from gmpy2 import mpq
 
 from chubanov._proof.exactness import are_exact
 from chubanov._records.errors import ProofError
-from chubanov_engine.integer.proof.steps import Implied, Tighten
+from chubanov_engine.integer.proof.steps import Implied, Permutation, Tighten
 from chubanov_engine.numbers.rationals import Array, Integer, Rational
 
 
@@ -52,6 +52,16 @@ def columns(numbers: Array, width: int) -> list[int]:
     if listed and not 0 <= min(listed) <= max(listed) < width:
         raise ProofError("it names a variable that the model does not have")
     return listed
+
+
+def flags(numbers: Array, count: int) -> list[bool]:
+    return list(map(bool, _listed(numbers, count)))
+
+
+def images(permutation: Permutation, width: int) -> dict[int, int]:
+    moved = columns(permutation.columns, width)
+    _listed(permutation.images, len(moved))
+    return dict(zip(moved, columns(permutation.images, width), strict=True))
 
 
 def new_bounds(step: Tighten | Implied, width: int) -> list[tuple[int, Rational]]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from math import lcm
-from operator import attrgetter, itemgetter
+from operator import attrgetter, itemgetter, mul
 from typing import Any, NamedTuple
 
 import gmpy2
@@ -61,6 +61,28 @@ class Row:
     def above_lower(self) -> Packing:
         """Its room is minus the lower limit."""
         return self._packing([2 * column + (each > 0) for column, each in self.by_column.items()])
+
+    def sizes(self, is_upper: bool) -> dict[int, Rational]:
+        """By literal, on one side."""
+        if is_upper not in self._sizes:
+            literals, sizes, _ = self.below_upper if is_upper else self.above_lower
+            self._sizes[is_upper] = dict(zip(literals, sizes, strict=True))
+        return self._sizes[is_upper]
+
+    @cached_property
+    def _sizes(self) -> dict[bool, dict[int, Rational]]:
+        return {}
+
+    def spare(self, is_upper: bool, bounds: list[Rational | None]) -> tuple[Rational, int]:
+        """The room that one side has left with each literal at its bound, and how many literals have none."""
+        if (limit := self.upper if is_upper else self.lower) is None:
+            raise ProofError("it relies on a limit that its row does not have")
+        (_, sizes, pick), room = (self.below_upper, limit) if is_upper else (self.above_lower, -limit)
+        ends = pick(bounds)
+        try:
+            return room - sum(map(mul, sizes, ends)), 0
+        except TypeError:
+            return room - sum(size * end for size, end in zip(sizes, ends, strict=True) if end), ends.count(None)
 
     def _packing(self, literals: list[int]) -> Packing:
         first = literals[0]

@@ -33,6 +33,7 @@ class Statement(NamedTuple):
     claim: Claim
     solutions: list[tuple[str, Terms]]
     size: int  # about how many bytes it takes in memory
+    opening: bytes = b""  # the comment before it all
 
 
 class Derivation(NamedTuple):

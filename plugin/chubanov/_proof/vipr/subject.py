@@ -1,16 +1,21 @@
 """Whether a certificate is about a given model, and what it then proves of it."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 from chubanov._proof.integer.verdict import check_bound, needs_proof
+from chubanov._proof.symmetry import Symmetries
 from chubanov._proof.vipr.records import Statement, Terms
 from chubanov._records.answer import Answer
 from chubanov._records.data import ProblemData
 from chubanov._records.errors import ProofError
-from chubanov_engine.numbers.rationals import ONE, Rational
+from chubanov_engine.numbers.rationals import ONE, ZERO, Rational
 
 _Inequality: TypeAlias = tuple[frozenset[tuple[int, Rational]], Rational]  # its terms are at least its limit
+
+_ORDER = re.compile(rb"^% order((?: [0-9]++)*+)\r?$", re.MULTILINE)
+_PERMUTATION = re.compile(rb"^% symmetry((?: [0-9]++:[0-9]++)++)\r?$", re.MULTILINE)
 
 
 def check_subject(statement: Statement, data: ProblemData, spelled: Sequence[str]) -> None:
@@ -45,9 +50,31 @@ def check_subject(statement: Statement, data: ProblemData, spelled: Sequence[str
     for inequality, what in given.items():
         if inequality not in stated and not _is_void(inequality):
             raise _another(f"it does not have {what}")
-    for inequality, name in stated.items():
-        if inequality not in given and not _is_void(inequality):
+    extra = {
+        inequality: name for inequality, name in stated.items() if inequality not in given and not _is_void(inequality)
+    }
+    breaking = set(_symmetry_rows(statement.opening, data, place)) if extra else set()
+    for inequality, name in extra.items():
+        if inequality not in breaking:
             raise _another(f"its constraint {name!r} is not in the model")
+
+
+def _symmetry_rows(opening: bytes, data: ProblemData, place: Sequence[int]) -> Iterator[_Inequality]:
+    """Those of the permutations in the opening comment, each confirmed against the model."""
+
+    def columns(text: bytes) -> list[int]:
+        listed = [int(word) if len(word) < 19 else len(place) for word in text.replace(b":", b" ").split()]
+        if max(listed, default=0) >= len(place):
+            raise ProofError("its opening comment names a variable that the model does not have")
+        return [place[column] for column in listed]
+
+    orders = _ORDER.findall(opening)
+    if len(orders) > 1:
+        raise ProofError("its opening comment gives the variables more than one order")
+    symmetries = Symmetries(data, columns(orders[0]) if orders else [])
+    for listed in map(columns, _PERMUTATION.findall(opening)):
+        leader, follower = symmetries.confirmed_pair(dict(zip(listed[0::2], listed[1::2], strict=True)))
+        yield _inequality({leader: ONE, follower: -ONE}, ZERO, 1)
 
 
 def check_claim(statement: Statement, data: ProblemData, answer: Answer) -> None:

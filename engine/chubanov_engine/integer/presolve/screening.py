@@ -1,5 +1,7 @@
 """Which inequalities deserve exact arithmetic. A mistake here can only cost a reduction, or time."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from chubanov_engine.integer.problem.presolved import Presolved
@@ -19,17 +21,20 @@ class Screen:
         )
         self._integer = problem.integer[each.bounds >> 1]
 
-    def may_propagate(self) -> Mask:
-        each, is_missing = self.inequalities, np.isinf(self._best)
-        best = np.where(is_missing, 0.0, self._best)
-        slacks, missing = each.total(best) - each.sides, each.total(is_missing)
-        noise = _NOISE * (each.total(abs(best)) + abs(each.sides))
-        gains = best - self._worst - (slacks + noise)[each.owners]
-        is_worthwhile = (
-            self._integer | (gains > 0.04 * (best - self._worst)) | np.isinf(gains) | (each.lengths == 1)[each.owners]
-        )
-        moves = (gains > 0) & is_worthwhile & (missing[each.owners] == is_missing)
-        return self._or_all((each.total(moves) > 0) | ((missing == 0) & (slacks < 0)) | (each.lengths < 2))
+    @property
+    def has_short_rows(self) -> bool:
+        return bool((self.inequalities.lengths < 2).any())
+
+    def named(self, chosen: Mask) -> Iterator[tuple[int, int]]:
+        """The row and the sign of each."""
+        return zip(self.inequalities.rows[chosen].tolist(), self.inequalities.signs[chosen].tolist(), strict=True)
+
+    def may_force(self) -> Mask:
+        """Those that are short, or that may have no slack and a column that the propagator would leave a hair open."""
+        each = self.inequalities
+        is_tight = each.total(self._best) - each.sides <= _NOISE * (each.total(abs(self._best)) + abs(each.sides))
+        is_tight &= (each.total(np.isinf(self._best)) == 0) & (each.total(~self._integer) > 0)
+        return self._or_all(is_tight | (each.lengths < 2))
 
     def may_tighten(self) -> Mask:
         """Those that may be redundant, or have a weight to clip, or a side to round."""

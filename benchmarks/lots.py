@@ -1,0 +1,54 @@
+"""Large but easy integer programs: n independent lots, each settled by one cut, beside HiGHS on one thread.
+
+    python benchmarks/lots.py --sizes 3000 10000 30000
+
+A lot makes x, with a x <= M y for a binary y, or buys s, with x + s >= d. It pays for y and s.
+"""
+
+import argparse
+import random
+import sys
+import tempfile
+from fractions import Fraction
+from pathlib import Path
+
+import chubanov
+from harness import print_header, print_row
+from integers import alone, solve_highs, solve_ours
+
+
+def lots(count: int, seed: int = 0) -> tuple[chubanov.Problem, Fraction]:
+    """The problem, and its optimum by a choice for each lot."""
+    rng, variables, objective, constraints, optimum = random.Random(seed), {}, {}, {}, Fraction(0)
+    for lot in range(count):
+        x, y, s = f"x{lot}", f"y{lot}", f"s{lot}"
+        use, demand, setup, price = rng.randint(1, 5), rng.randint(2, 20), rng.randint(5, 60), rng.randint(1, 6)
+        most = use * demand + rng.randint(1, 100)
+        variables |= {x: (0, None), y: (0, 1, True), s: (0, None)}
+        objective |= {y: setup, s: price}
+        constraints |= {f"open{lot}": ({x: use, y: -most}, None, 0), f"meet{lot}": ({x: 1, s: 1}, demand, None)}
+        optimum += min(setup, price * demand)
+    return chubanov.Problem(objective=objective, variables=variables, constraints=constraints), optimum
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--sizes", type=int, nargs="+", default=[3000, 10000, 30000])
+    parser.add_argument("--limit", type=float, default=60.0, help="seconds for each solve")
+    arguments, wrong = parser.parse_args(), 0
+    print_header("lots", "answer", "chubanov s", "check s", "MB", "cuts", "HiGHS s", "ratio")
+    with tempfile.TemporaryDirectory() as scratch:
+        for count in arguments.sizes:
+            (problem, optimum), path = lots(count), Path(scratch, "lots.mps")
+            problem.write(path)
+            ours, highs = alone(solve_ours, path, arguments.limit, 0), alone(solve_highs, path, arguments.limit)
+            answer = ours.status if ours.status == "time_limit" else "right" if ours.objective == optimum else "WRONG"
+            times = (f"{each:.2f}" for each in (ours.seconds, ours.stats.seconds["check"]))
+            rest = f"{ours.megabytes:.0f}", ours.stats.cuts, f"{highs:.2f}", f"{ours.seconds / highs:.1f}"
+            print_row(count, answer, *times, *rest)
+            wrong += answer == "WRONG"
+    return wrong
+
+
+if __name__ == "__main__":
+    sys.exit(main())

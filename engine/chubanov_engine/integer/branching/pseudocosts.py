@@ -1,0 +1,54 @@
+"""What branching has done so far: the rise of the objective, the inferences, and the children that were cut off."""
+
+import numpy as np
+
+from chubanov_engine.numbers.rationals import Floats, Indices
+
+_GAINS, _SOLVES, _CUTOFFS, _INFERENCES, _PROPAGATIONS = range(5)
+_CUTOFF_WEIGHT = 0.1  # these three are beside 1 for an average gain
+_INFERENCE_WEIGHT = 0.01
+_DISTANCE_WEIGHT = 1e-4
+
+
+class Pseudocosts:
+    """By bound of the program as given, so that they outlast a restart."""
+
+    def __init__(self, column_count: int) -> None:
+        self.table = np.zeros((5, 2 * column_count))
+        self._totals = np.zeros(5)
+
+    @property
+    def mean_gain(self) -> float:
+        return float(self._totals[_GAINS] / self._totals[_SOLVES]) if self._totals[_GAINS] else 1.0
+
+    def observe_gain(self, k: int, gain: float) -> None:
+        """Per unit of the distance that the bound moved past the LP's value."""
+        self._count(k, _GAINS, gain)
+        self._count(k, _SOLVES, 1)
+
+    def observe_cutoff(self, k: int) -> None:
+        self._count(k, _CUTOFFS, 1)
+
+    def observe_inferences(self, k: int, count: int) -> None:
+        self._count(k, _INFERENCES, count)
+        self._count(k, _PROPAGATIONS, 1)
+
+    def observations(self, bounds: Indices) -> Floats:
+        counts: Floats = self.table[_SOLVES, bounds] + self.table[_CUTOFFS, bounds]
+        return counts
+
+    def estimates(self, bounds: Indices, distances: Floats) -> tuple[Floats, Floats]:
+        """The expected gains, and the merit of the inferences and cutoffs, both relative to the mean gain."""
+        gains, solves, cutoffs, inferences, propagations = self.table[:, bounds]
+        mean_inferences = (self._totals[_INFERENCES] + 1) / (self._totals[_PROPAGATIONS] + 1)
+        expected = np.where(solves > 0, gains / np.maximum(solves, 1) / self.mean_gain, 1.0) * distances
+        merits = _CUTOFF_WEIGHT * cutoffs / (solves + cutoffs + 1) + _DISTANCE_WEIGHT * distances
+        return expected, merits + _INFERENCE_WEIGHT * (inferences / mean_inferences + 0.1) / (propagations + 0.1)
+
+    def add(self, table: Floats) -> None:
+        self.table += table
+        self._totals = self.table.sum(axis=1)
+
+    def _count(self, k: int, kind: int, amount: float) -> None:
+        self.table[kind, k] += amount
+        self._totals[kind] += amount

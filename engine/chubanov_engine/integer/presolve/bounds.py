@@ -1,0 +1,56 @@
+"""Tighter bounds for the model: by propagation, and exactly from the rows that leave doubles in doubt."""
+
+import math
+
+import numpy as np
+from gmpy2 import mpq
+
+from chubanov_engine.integer.presolve.screening import Screen
+from chubanov_engine.integer.problem.model import ROOT, Model
+from chubanov_engine.integer.proof.log import exact_multipliers
+from chubanov_engine.integer.proof.steps import Implied, Propagate
+from chubanov_engine.integer.propagation.linear import Propagator
+from chubanov_engine.integer.propagation.root import BestCase, Known, replayed
+from chubanov_engine.numbers.rationals import ONE, Floats, Rational, objects
+
+
+def propagate(model: Model, propagator: Propagator, domain: Floats) -> bool:
+    """`domain` holds the model's bounds in doubles, and follows them. Says whether one moved."""
+    propagator.set_cutoff(model.incumbent.cutoff)
+    before, propagated = domain.copy(), propagator.propagate(domain)
+    conflict = propagator.conflict(propagated)
+    needed = np.flatnonzero(domain != before).tolist() if conflict is None else conflict.needs
+    known = Known(model)
+    if steps := replayed(model, propagator, propagator.behind(propagated.trail(), set(needed)), known):
+        model.log.write(Propagate(ROOT, steps))
+    if conflict is not None:
+        raise model.close_empty(conflict.multipliers)
+    model.take_bounds(known)
+    return bool(known)
+
+
+def settle_forcing_rows(model: Model, screen: Screen) -> bool:
+    """Rows of one term, rows with no slack, and rows that doubles cannot hold. Says whether a bound moved."""
+    known, reasons, found = Known(model), {}, Known(model)
+    for number, sign in screen.named(screen.may_force()):
+        row = model.rows[number]
+        case = BestCase(row, sign, dict(row.sides())[sign], known)
+        if not case.missing and case.slack < 0:
+            raise model.close_empty(exact_multipliers({number: ONE * sign}))
+        for k in (each ^ 1 for each in case.weights):
+            if (value := case.implied(k)) is not None:
+                value = mpq(math.ceil(value)) if model.integer[k >> 1] else value
+                if (old := found[k]) is None or value > old:
+                    found[k], reasons[k] = value, number
+    if found:
+        write_bounds(model, found, reasons)
+    return bool(found)
+
+
+def write_bounds(model: Model, values: dict[int, Rational | None], reasons: dict[int, int]) -> None:
+    """Take new bounds, each of which follows from one row."""
+    bounds = np.fromiter(values, np.intp, len(values))
+    upper, exact = (bounds & 1).astype(bool), objects(values.values())
+    rows = np.array([reasons[k] for k in values], dtype=np.intp)
+    model.log.write(Propagate(ROOT, (Implied(rows, bounds >> 1, upper, np.where(upper, -exact, exact)),)))
+    model.take_bounds(values)

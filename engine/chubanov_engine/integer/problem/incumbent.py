@@ -1,0 +1,43 @@
+"""The best point so far, and the cutoff that follows from it."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from chubanov_engine.integer.proof import steps
+from chubanov_engine.integer.proof.log import DualBound, ProofLog
+from chubanov_engine.numbers.rationals import ZERO, Array, Mask, Rational, grid_of
+
+
+class Incumbent:
+    def __init__(self, cost: Array, integer: Mask, log: ProofLog) -> None:
+        self._cost, self._log = cost, log
+        self.step = ZERO if cost[~integer].any() else grid_of(cost)  # every objective is a multiple of it
+        self.values: Array | None = None
+        self.objective: Rational | None = None
+        self.on_improvement: Callable[[], None] = lambda: None
+
+    @property
+    def cutoff(self) -> Rational | None:
+        """The largest objective that is still of interest."""
+        return None if self.objective is None else self.objective - self.step
+
+    def offer(self, values: Array) -> None:
+        """Take a feasible point, if it is the best so far. Its step is never held back, for it outlives any tree."""
+        used = np.flatnonzero(values)
+        objective = (self._cost[used] * values[used]).sum(initial=ZERO)
+        if self.objective is None or objective < self.objective:
+            self.objective, self.values = objective, values
+            self._log.send(steps.Incumbent(values))
+            self.on_improvement()
+
+    def dual_bound(self, bound: Rational, multipliers: steps.Multipliers) -> DualBound:
+        return DualBound(math.ceil(bound / self.step) * self.step if self.step else bound, multipliers)
+
+    def prunes(self, dual_bound: DualBound | None) -> bool:
+        return dual_bound is not None and self.objective is not None and dual_bound.bound >= self.objective
+
+    def leaf(self, node: int, dual_bound: DualBound) -> steps.Leaf:
+        bound = dual_bound.bound if self.objective is None else min(dual_bound.bound, self.objective)
+        return steps.Leaf(node, dual_bound.multipliers, bound)

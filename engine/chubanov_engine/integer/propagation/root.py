@@ -1,0 +1,79 @@
+"""The propagator's findings at the root, as exact bounds of the model.
+
+A bound that is rounded outwards would put long numbers into every row and cut that is derived from it. So at the root,
+each bound of a continuous column is worked out again in rationals, from the row that the propagator names.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+from gmpy2 import mpq
+
+from chubanov_engine.integer.problem.model import Model, Row
+from chubanov_engine.integer.proof.steps import Implied
+from chubanov_engine.integer.propagation.linear import Propagator, Round
+from chubanov_engine.numbers.rationals import Rational, exponent, objects, power_of_two
+
+_LONGEST_BITS = 80
+_KEPT_BITS = 30
+
+
+class Known(dict[int, Rational | None]):
+    """The model's bounds, with some tighter ones on top."""
+
+    def __init__(self, model: Model, tighter: Mapping[int, Rational] | None = None) -> None:
+        super().__init__(tighter or {})
+        self._bounds = model.bounds
+
+    def __missing__(self, k: int) -> Rational | None:
+        return self._bounds[k]
+
+    def tighten(self, bounds: Iterable[int], values: Iterable[Rational]) -> None:
+        for k, value in zip(bounds, values, strict=True):
+            if (old := self[k]) is None or value > old:
+                self[k] = value
+
+
+class BestCase:
+    """Of sign * row >= side, exactly."""
+
+    def __init__(self, row: Row, sign: int, side: Rational, known: Known) -> None:
+        self.weights = {2 * column + (value > 0): abs(value) for column, value in row.terms(sign)}
+        self._bounds = {k: known[k] for k in self.weights}
+        self.missing = sum(bound is None for bound in self._bounds.values())
+        self.slack = -side - sum(self.weights[k] * bound for k, bound in self._bounds.items() if bound)
+
+    def implied(self, k: int) -> Rational | None:
+        """The value of bound k that follows."""
+        own = self._bounds[k ^ 1]
+        if self.missing > (own is None):
+            return None
+        value = -(own or 0) - self.slack / self.weights[k ^ 1]
+        return _short(value) if self.slack and len(self.weights) > 1 else value
+
+
+def replayed(model: Model, propagator: Propagator, trail: list[Round], known: Known) -> tuple[Implied, ...]:
+    """The steps of a trail. `known` holds the bounds before it, and then after it."""
+    problem, each, steps = propagator.problem, propagator.inequalities, []
+    for one in trail:
+        given, values = problem.given_bounds[one.bounds].tolist(), list(map(mpq, one.values.tolist()))
+        cases: dict[int, BestCase] = {}
+        for place in np.flatnonzero(~propagator.is_integer[one.bounds]).tolist():
+            if (reason := int(one.reasons[place])) not in cases:
+                row, sign = problem.exact_row(number := int(each.rows[reason])), int(each.signs[reason])
+                is_cutoff = number == problem.cutoff_row
+                side = problem.offset - model.incumbent.cutoff if is_cutoff else dict(row.sides())[sign]
+                cases[reason] = BestCase(row, sign, side, known)
+            if (exact := cases[reason].implied(given[place])) is not None:
+                values[place] = max(values[place], exact)
+        known.tighten(given, values)
+        steps.append(propagator.step(one, objects(values)))
+    return tuple(steps)
+
+
+def _short(value: Rational) -> Rational:
+    if value.denominator.bit_length() <= _LONGEST_BITS:
+        return value
+    unit = power_of_two(exponent(value) - _KEPT_BITS)
+    return math.floor(value / unit) * unit
