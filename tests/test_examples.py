@@ -9,6 +9,7 @@ from support import ROOT
 PROMISES = {
     "pulp_cutting_stock.py": ["With fractions of a bar: 355/4", "With whole bars: 89", "The proof holds."],
     "pulp_infeasible_roster.py": ["the roster is infeasible", "the needs weigh 67/3"],
+    "pulp_invoices.py": ["pays 9 invoices", "is proved to match no choice of invoices"],
     "pulp_poker.py": ["Value of the game: -1/18"],
     "pyomo_closed_depot_ships.py": [
         "highs: optimal",

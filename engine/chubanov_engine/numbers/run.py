@@ -37,6 +37,8 @@ class Stats:
     safe_nodes: int = 0  # those closed by propagation or by floating-point duals, with no exact solve
     exact_nodes: int = 0  # those that needed an exact solve
     cuts: int = 0  # cutting planes that entered the proof
+    lattice_reductions: int = field(default=0, kw_only=True)  # changes of the integer variables that were worked out
+    lattice_nodes: int = field(default=0, kw_only=True)  # those of the nodes that were in such variables
     seconds: dict[str, float] = field(default_factory=dict)  # by stage; no time is counted twice
 
 

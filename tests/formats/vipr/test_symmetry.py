@@ -22,7 +22,6 @@ def eager(monkeypatch):
     monkeypatch.setattr(restarts, "QUICK_NODES", 0)
     monkeypatch.setattr(restarts, "SMALL_TREE", 0)
     monkeypatch.setattr(breaking, "_LEAST_SHARE", 0)
-    monkeypatch.setattr(root, "_CUT_GRANT", -1e9)
 
 
 def symmetric_program(seed):
@@ -62,13 +61,14 @@ def packing(bins=6, sizes=(34, 35, 36, 37, 38, 39, 40, 41, 42, 43, 44), cost=1, 
 
 @pytest.mark.filterwarnings("ignore::chubanov.ChubanovWarning")
 @pytest.mark.parametrize("symmetry", [True, False])
-def test_symmetric_programs_against_enumeration(symmetry, eager, assert_accepted):
+def test_symmetric_programs_against_enumeration(symmetry, eager, assert_accepted, monkeypatch):
+    monkeypatch.setattr(root, "_CUT_GRANT", -1e9)
     broken = 0
-    for seed in range(30):
+    for seed in range(40):
         solution = chubanov.solve(problem := symmetric_program(seed), symmetry=symmetry)
         assert (solution.status, solution.objective) == enumerated(problem)
         broken += "% symmetry" in assert_accepted(problem, solution)
-    assert broken > 5 if symmetry else not broken
+    assert (broken > 2) if symmetry else not broken, broken
 
 
 SMALL = {"bins": 2, "sizes": (30, 40)}

@@ -16,22 +16,22 @@ class Clock(Run):
         self.reserve = 0.0  # the seconds that it will take to close the proof
         self.has_heard = False  # a Ctrl-C
         self.stopped_between_steps = False
-        self._outer = outer
+        self.outer = outer
 
     def tick(self) -> None:
         try:
             if self.has_heard:
                 raise KeyboardInterrupt
-            self._outer.tick()
+            self.outer.tick()
         except KeyboardInterrupt:
             self.stopped_between_steps = True
             raise
-        if self.reserve and self._outer.seconds_left < self.reserve:
+        if self.reserve and self.outer.seconds_left < self.reserve:
             raise OutOfTime
 
     @property
     def seconds_left(self) -> float:
-        return self._outer.seconds_left
+        return self.outer.seconds_left
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:

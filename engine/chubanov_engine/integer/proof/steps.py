@@ -172,5 +172,43 @@ class Forget(NamedTuple):
     rows: Indices
 
 
-ProofStep: TypeAlias = Incumbent | Branch | Tighten | Propagate | Leaf | Cut | Clique | Cover | Symmetry | Forget
+class Substitution(NamedTuple):
+    """Begin a second proof, about the program in other variables. It replaces any earlier one of its kind.
+
+    On the integer columns, in their order, x = shift + y @ vectors and y = (x - shift) @ inverse, all whole. Each y
+    takes the place of an x, and is free. The program's rows are followed by one for each x, with its bounds. The second
+    proof shares the incumbents, and takes it that there is one at the `ceiling` or below.
+    """
+
+    vectors: Array
+    inverse: Array
+    shift: Array
+    ceiling: Rational | None
+
+
+class Within(NamedTuple):
+    """A step of the second proof."""
+
+    step: "ProofStep"
+
+
+class Adopt(NamedTuple):
+    """The second proof is complete, and an incumbent has reached its ceiling. It takes the place of the first."""
+
+
+ProofStep: TypeAlias = (
+    Incumbent
+    | Branch
+    | Tighten
+    | Propagate
+    | Leaf
+    | Cut
+    | Clique
+    | Cover
+    | Symmetry
+    | Forget
+    | Substitution
+    | Within
+    | Adopt
+)
 Sink: TypeAlias = Callable[[ProofStep], None]

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from enum import Enum, auto
 from importlib import import_module
 from typing import Any
@@ -63,14 +63,16 @@ def highs_may_propose(settings: Settings) -> bool:
     return True
 
 
+def relaxation_for(problem: Presolved, settings: Settings, clock: Clock) -> "Relaxation | None":
+    """It may be solved only while it is `in_use`."""
+    return Relaxation(silent_highs(), problem, clock) if problem.fits_doubles and highs_may_propose(settings) else None
+
+
 @contextmanager
 def relaxation_of(problem: Presolved, settings: Settings, clock: Clock) -> Iterator["Relaxation | None"]:
-    if not problem.fits_doubles or not highs_may_propose(settings):
-        yield None
-        return
-    highs = silent_highs()
-    with on_this_thread(highs):
-        yield Relaxation(highs, problem, clock)
+    lp = relaxation_for(problem, settings, clock)
+    with nullcontext() if lp is None else lp.in_use():
+        yield lp
 
 
 class Relaxation:
@@ -99,6 +101,9 @@ class Relaxation:
         self._row_scales = np.zeros(0)
         self._add_rows(0)
         self._solution: Any = None
+
+    def in_use(self) -> AbstractContextManager[None]:
+        return on_this_thread(self._highs)
 
     def follow_rows(self, problem: Presolved) -> None:
         """Follow a change of the rows alone. The basis is kept."""

@@ -36,7 +36,7 @@ _TIE = 1e-12  # the relative distance from the cutoff within which doubles canno
 _MOST_SOLVES = 10  # of one node's LP, as strong branching tightens its domain
 # Continuous columns are propagated while they have credit, counted in rounds. Each better point renews it.
 _FIRST_CREDIT, _CREDIT_OF_A_CONFLICT = 600, 40
-_WORK_OF_A_NODE = 250
+_WORK_OF_A_NODE, _WORK_OF_AN_EXACT_NODE = 250, 3000
 
 
 class RelaxationUnbounded(Exception):
@@ -65,12 +65,16 @@ class NodeSolver:
         numbers: Iterator[int],
         log: ProofLog,
         clock: Clock,
+        *,
+        last_first: bool = False,
     ) -> None:
+        """With `last_first` it branches on the last fractional column, as suits a reduced basis."""
         self.problem, self.lp, self.numbers, self.log, self._clock = problem, lp, numbers, log, clock
-        self._completion, self.incumbent = completion, completion.incumbent
+        self.completion, self.incumbent, self.pseudocosts = completion, completion.incumbent, pseudocosts
         self._bounder, self._propagator = Bounder(problem), Propagator(problem, clock)
         self._brancher = Brancher(problem, pseudocosts, numbers, clock)
-        self.branches_strongly = True
+        self.last_first, self.branches_strongly = last_first, not last_first
+        self.nodes = 0
         self._credit, self._credited = _FIRST_CREDIT, self.incumbent.objective
         self._known_limit: tuple[Rational | None, float] = None, math.inf
 
@@ -92,12 +96,14 @@ class NodeSolver:
             self.log.write(self.incumbent.leaf(domain.node, node.dual_bound))
             return None
         stats.nodes += 1
+        self.nodes += 1
         self._clock.work += _WORK_OF_A_NODE
         try:
             self._propagate(node, domain)
             if self.lp is None or (split := self._propose(node, domain, self.lp)) is None:
                 is_exact = True
                 stats.exact_nodes += 1
+                self._clock.work += _WORK_OF_AN_EXACT_NODE + len(self.problem.entries)
                 split = self._decide(node, domain)
             domain.prove_integers()
         except _Closed:
@@ -123,7 +129,7 @@ class NodeSolver:
             if self.branches_strongly and solves < _MOST_SOLVES:
                 position = self._brancher.by_strong_branching(columns, values, domain, lp, objective, self._limit(lp))
             else:
-                position = self._brancher.by_pseudocosts(columns, values)
+                position = self._choose(columns, values)
             if position is not None:
                 floor = math.floor(values[position])
                 return Split(int(columns[position]), floor, float(values[position] - floor), objective)
@@ -152,7 +158,7 @@ class NodeSolver:
         columns, objective = self._fractional(values, FRACTIONAL), float(self.problem.cost @ values)
         if not len(columns):
             if objective < limit:
-                self._completion.try_lp_point(self.problem, values)
+                self.completion.try_lp_point(self.problem, values)
             self._take(node, domain, None)
             columns = self._fractional(values, _BARELY_FRACTIONAL)
         limit = self._limit(lp)
@@ -187,7 +193,7 @@ class NodeSolver:
         basis: Basis | None = node.start if self.lp is None else self.lp.basis()
         if self.lp is not None and basis is not None and self.incumbent.objective is not None:
             self._take(node, domain, exact.dual_bound_of(basis, self._clock))
-        outcome = exact.solve(basis, self._completion.settings, self._clock)
+        outcome = exact.solve(basis, self.completion.settings, self._clock)
         if isinstance(outcome, Unbounded):
             raise RelaxationUnbounded(outcome.ray.reduced())
         if isinstance(outcome, Infeasible):
@@ -207,12 +213,15 @@ class NodeSolver:
         if self.lp is None:
             node.start = outcome.basis
         fractions = to_floats(objects(value - math.floor(value) for value in values[columns]))
-        position = self._brancher.by_pseudocosts(columns, np.minimum(fractions, 1 - 2**-53))
+        position = self._choose(columns, np.minimum(fractions, 1 - 2**-53))
         column = int(columns[position])
         if problem.fits_doubles:
             bounds = domain.for_lp()
             self._fix(domain, bounds, self._bounder.safe(to_floats(duals), bounds), but=column)
         return Split(column, math.floor(values[column]), float(fractions[position]), objective)
+
+    def _choose(self, columns: Indices, values: Floats) -> int:
+        return len(columns) - 1 if self.last_first else self._brancher.by_pseudocosts(columns, values)
 
     def _exact(self, node: Node, domain: Domain) -> ExactNode:
         return ExactNode(self.problem, domain.for_lp(), node.huge, self.incumbent)

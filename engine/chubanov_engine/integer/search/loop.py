@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from contextlib import closing
 from dataclasses import replace
 
 from chubanov_engine.integer.branching.pseudocosts import Pseudocosts
@@ -16,12 +17,14 @@ from chubanov_engine.integer.problem.outcomes import Infeasible, Limits, Optimal
 from chubanov_engine.integer.problem.presolved import Presolved
 from chubanov_engine.integer.proof.log import ProofLog
 from chubanov_engine.integer.relaxation.highs import Relaxation, highs_may_propose, relaxation_of
+from chubanov_engine.integer.search import windows
 from chubanov_engine.integer.search.bounding import NodeSolver, RelaxationUnbounded
 from chubanov_engine.integer.search.nodes import Node
 from chubanov_engine.integer.search.progress import Progress
 from chubanov_engine.integer.search.restarts import Restarts
 from chubanov_engine.integer.search.root import Root
 from chubanov_engine.integer.search.tree import Tree
+from chubanov_engine.integer.search.windows import LatticeSearch
 from chubanov_engine.integer.search.workers import Workers
 from chubanov_engine.lp.settings import Settings
 from chubanov_engine.numbers.program import LinearProgram
@@ -59,7 +62,8 @@ class Search:
         self._mip = MipHeuristic(self._completion, clock, enabled=with_highs)
         self._root = Root(self._model, self._completion, clock, self._poll)
         self._pseudocosts = Pseudocosts(program.column_count)
-        self._workers = Workers(executor, self._completion, self._mip, self._pseudocosts, log, clock)
+        self._workers = Workers(executor, self._mip, clock)
+        self._lattice = LatticeSearch(self._model, self._completion, clock, lambda: Workers(executor, self._mip, clock))
         self._step_seconds = _STEP_SECONDS + _STEP_SECONDS_PER_ENTRY * (len(program.matrix.values) + 4 * program.size)
         self._restarts = Restarts(self._model, self._root, clock, self._step_seconds, begins_quick=with_highs)
         self.progress = Progress(limits, self._incumbent, run, self._open_nodes, self._open_count)
@@ -97,7 +101,7 @@ class Search:
 
     def solve(self, first: Sequence[Rational | None] | None) -> Outcome:
         incumbent = self._incumbent
-        with self._mip:
+        with self._mip, closing(self._lattice):
             try:
                 reason = self._search(first)
             except _PointFound:
@@ -140,6 +144,11 @@ class Search:
         self.clock.tick()
         self._mip.offer_points()
         self.progress.note_now_and_then()
+        is_due = self.clock.stats.nodes >= windows.FIRST_NODES or self._restarts.has_restarted
+        if is_due and self._lattice.take_turn():
+            self._log.abandon()
+            self._tree = None
+            raise RootClosed
 
     def _hear_of_point(self) -> None:
         if self._ray is not None:

@@ -21,8 +21,9 @@ class Restarts:
     def __init__(self, model: Model, root: Root, clock: Clock, step_seconds: float, begins_quick: bool) -> None:
         self._model, self._root, self._clock, self._step_seconds = model, root, clock, step_seconds
         self.is_quick = begins_quick and QUICK_NODES > 0
+        self.has_restarted = False
         self._roots = 0
-        self._first_node, self._half_time, self._best = 0, 0.0, model.incumbent.objective
+        self._half_time, self._best = 0.0, model.incumbent.objective
 
     def root_is_outdated(self) -> bool:
         """Asked once for each root, before it gets a tree."""
@@ -30,12 +31,12 @@ class Restarts:
         return self._roots < _MOST_ROOTS and self._root.fix_by_reduced_costs()
 
     def begin_tree(self) -> None:
-        self._first_node, self._half_time = self._clock.stats.nodes, self._clock.seconds_left / 2
+        self._half_time = self._clock.seconds_left / 2
         self._best = self._model.incumbent.objective
         self._model.log.hold()
 
     def is_due(self, tree: Tree) -> bool:
-        log, age = self._model.log, self._clock.stats.nodes - self._first_node
+        log, age = self._model.log, tree.solver.nodes
         if not log.is_holding:
             return False
         if self._roots < _MOST_ROOTS and self._has_learned(tree, age):
@@ -50,7 +51,7 @@ class Restarts:
     def abandon_tree(self) -> None:
         self._model.log.abandon()
         self._root.fix_by_reduced_costs()
-        self.is_quick = False
+        self.is_quick, self.has_restarted = False, True
 
     def _has_learned(self, tree: Tree, age: int) -> bool:
         model = self._model

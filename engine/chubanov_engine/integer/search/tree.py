@@ -12,7 +12,7 @@ from chubanov_engine.numbers.rationals import Floats, objects
 
 class Tree:
     def __init__(self, solver: NodeSolver, depth_first: bool = False) -> None:
-        self._solver, self.problem = solver, solver.problem
+        self.solver, self.problem = solver, solver.problem
         self.waiting = OpenNodes(self.problem, depth_first)
         self._current: tuple[Node, Domain] | None = None
         self._plunge_left = 0
@@ -42,16 +42,16 @@ class Tree:
         """Close or split one node. If this is interrupted, the node stays open."""
         if self._current is None:
             node = self.waiting.pop()
-            self._current = node, self._solver.domain(node, node.domain(self.problem))
+            self._current = node, self.solver.domain(node, node.domain(self.problem))
             self._plunge_left = 2 * len(self.problem.integers) + 20
         node, domain = self._current
-        split = self._solver.solve(node, domain)
+        split = self.solver.solve(node, domain)
         self._current = None
         if split is not None:
             self._branch(node, domain, split)
 
     def _branch(self, node: Node, domain: Domain, split: Split) -> None:
-        solver, (column, floor, fraction, objective) = self._solver, split
+        solver, (column, floor, fraction, objective) = self.solver, split
         self.near_misses += min(fraction, 1 - fraction) < FRACTIONAL
         down, up = next(solver.numbers), next(solver.numbers)
         solver.log.write(Branch(domain.node, int(self.problem.columns[column]), int(floor), down, up))
@@ -73,7 +73,9 @@ class Tree:
 
     def _prefers_up(self, split: Split) -> bool:
         """Towards the best point; without one, mostly up, which tends to settle more."""
-        best = self._solver.incumbent.values
+        best = self.solver.incumbent.values
+        if self.solver.last_first:
+            return split.fraction > 0.5
         if best is None:
             return split.fraction > 0.25
         return bool(best[self.problem.columns[split.column]] > split.floor)

@@ -29,7 +29,7 @@ from chubanov_engine.integer.search.nodes import Node
 from chubanov_engine.integer.search.tree import Tree
 from chubanov_engine.lp.settings import Settings
 from chubanov_engine.numbers.program import LinearProgram
-from chubanov_engine.numbers.rationals import Array, Floats, Mask
+from chubanov_engine.numbers.rationals import Array, Floats, Mask, Rational
 from chubanov_engine.numbers.run import OutOfTime, Run, Stats, add_counts
 
 SLICE_SECONDS = 1.0
@@ -46,7 +46,7 @@ class Job(NamedTuple):
     shared: bytes  # the problem, the program and the settings, pickled once for all jobs
     nodes: list[Node]
     first_number: int
-    best: Array | None  # the incumbent's values
+    best: tuple[Rational | None, Array | None]  # the incumbent's objective and values
     pseudocosts: Floats
     seconds: float
 
@@ -61,17 +61,17 @@ class Result(NamedTuple):
 
 def search_subtrees(job: Job) -> Result:
     began = time.perf_counter()
-    shared: tuple[Presolved, LinearProgram, Mask, Settings] = pickle.loads(job.shared)
-    problem, program, integer, settings = shared
+    shared: tuple[Presolved, LinearProgram, Mask, Settings, bool] = pickle.loads(job.shared)
+    problem, program, integer, settings, last_first = shared
     made: list[ProofStep] = []
     log, pseudocosts, clock = ProofLog(made.append), Pseudocosts(program.column_count), Clock(Run(LOST_SECONDS / 2))
     pseudocosts.add(job.pseudocosts)
     with gmpy2.context(), np.errstate(all="ignore"), relaxation_of(problem, settings, clock) as lp:
         completion = Completion(program, integer, settings, Incumbent(program.cost, integer, log), clock)
-        if job.best is not None:
-            completion.incumbent.offer(job.best)
-            made.clear()
-        solver = NodeSolver(problem, lp, completion, pseudocosts, itertools.count(job.first_number), log, clock)
+        completion.incumbent.objective, completion.incumbent.values = job.best
+        solver = NodeSolver(
+            problem, lp, completion, pseudocosts, itertools.count(job.first_number), log, clock, last_first=last_first
+        )
         tree = Tree(solver, depth_first=True)
         for node in reversed(job.nodes):
             tree.waiting.push(replace(node))
@@ -98,17 +98,10 @@ class _Pending:
 
 
 class Workers:
-    def __init__(
-        self,
-        executor: Executor | None,
-        completion: Completion,
-        mip: MipHeuristic,
-        pseudocosts: Pseudocosts,
-        log: ProofLog,
-        clock: Clock,
-    ) -> None:
-        self._executor, self._completion, self._mip = executor, completion, mip
-        self._pseudocosts, self._log, self._clock = pseudocosts, log, clock
+    """Those of one tree."""
+
+    def __init__(self, executor: Executor | None, mip: MipHeuristic, clock: Clock) -> None:
+        self._executor, self._mip, self._clock = executor, mip, clock
         self._tree: Tree  # once it is handed out, a tree is never abandoned
         self._shared = b""
         self._pending: dict[Future[Result], _Pending] = {}
@@ -147,14 +140,16 @@ class Workers:
 
     def _begin(self, tree: Tree) -> bool:
         """A pool that forks makes all its workers for its first task, so the moment for that one is chosen here."""
-        if self._executor is None or self._clock.stats.nodes < FEWEST_NODES:
+        if self._executor is None or tree.solver.nodes < FEWEST_NODES:
             return False
         self._mip.stop()  # a forked worker would inherit the locks that its thread holds
         if self._mip.is_running:
             return False
-        self._log.release()
-        completion, self._tree = self._completion, tree
-        self._shared = pickle.dumps((tree.problem, completion.program, completion.integer, completion.settings))
+        tree.solver.log.release()
+        completion, self._tree = tree.solver.completion, tree
+        self._shared = pickle.dumps(
+            (tree.problem, completion.program, completion.integer, completion.settings, tree.solver.last_first)
+        )
         with self._clock.without_handler():
             try:
                 self._executor.submit(int)
@@ -170,12 +165,13 @@ class Workers:
 
     def _submit(self) -> None:
         assert self._executor is not None
-        waiting, best = self._tree.waiting, self._completion.incumbent.values
+        waiting, solver = self._tree.waiting, self._tree.solver
+        best = solver.incumbent.objective, solver.incumbent.values
         count = min(max(len(waiting) // (2 * self._window), 1), _NODES_PER_JOB)
         nodes = [replace(waiting.pop(), start=None) for _ in range(count)]
         self._jobs += 1
         seconds = SLICE_SECONDS * (1 if len(waiting) > self._window else 0.2)
-        job = Job(self._shared, nodes, self._jobs * _NUMBERS_PER_JOB, best, self._pseudocosts.table.copy(), seconds)
+        job = Job(self._shared, nodes, self._jobs * _NUMBERS_PER_JOB, best, solver.pseudocosts.table.copy(), seconds)
         try:
             self._pending[self._executor.submit(search_subtrees, job)] = _Pending(nodes, time.perf_counter())
         except Exception as error:
@@ -199,7 +195,7 @@ class Workers:
             self._tree.waiting.push(node)
 
     def _join(self, future: Future[Result]) -> None:
-        result = future.result()
+        result, solver = future.result(), self._tree.solver
         waited = time.perf_counter() - self._pending.pop(future).sent
         if result.seconds >= SLICE_SECONDS:
             self._window = max(2, self._window + (waited < 1.3 * result.seconds) - (waited > 2.2 * result.seconds))
@@ -211,8 +207,8 @@ class Workers:
             self._submit()  # so that the worker does not wait while its steps are checked
         for step in result.steps:
             if isinstance(step, steps.Incumbent):
-                self._completion.incumbent.offer(step.values)
+                solver.incumbent.offer(step.values)
             else:
-                self._log.write(step)
-        self._pseudocosts.add(result.pseudocosts)
+                solver.log.write(step)
+        solver.pseudocosts.add(result.pseudocosts)
         add_counts(self._clock.stats, result.stats)

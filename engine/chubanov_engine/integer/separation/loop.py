@@ -67,7 +67,7 @@ class CutLoop:
         return 1e-9 * (abs(objective) + self._lp.cost_unit) * (1 if self._model.incumbent.step else -1)
 
     def _progress(self, objectives: list[float]) -> float:
-        """The share of the gap that the last round closed. Without a point, the rise so far stands for a third of it."""
+        """The share of the gap that the last round closed. Without a point, the rise so far is a third of that."""
         rise, gap = objectives[-1] - objectives[0], self._gap(objectives[0])
         if not rise > abs(self._noise(objectives[-1])):
             return 0.0

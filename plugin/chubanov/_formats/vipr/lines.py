@@ -1,7 +1,7 @@
 """The numbered lines of a certificate. A derivation is written only once something that is written uses it."""
 
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import IO
@@ -44,8 +44,9 @@ def terms(indices: list[int], numbers: Iterable[Rational]) -> str:
 class Ledger:
     """The derivations wait in a file: their count comes before them, and each ends with the index of its last use."""
 
-    def __init__(self, spool: IO[bytes], first_index: int) -> None:
-        self._spool, self._first = spool, first_index
+    def __init__(self, spool: IO[bytes], first_index: int, rewrite: Callable[[str], str] = str) -> None:
+        """`rewrite` gives each head as the file has it."""
+        self._spool, self._first, self._rewrite = spool, first_index, rewrite
         self._last_uses = array("q", [-1]) * first_index
 
     def __len__(self) -> int:
@@ -70,7 +71,7 @@ class Ledger:
             last_uses[index] = line.index
         last_uses.append(-1)
         reason = [terms(used, line.multipliers)] if line.rule in ("lin", "rnd") else map(str, used)
-        self._spool.write(f"d{line.index} {line.head} {{ {' '.join([line.rule, *reason])} }}\n".encode())
+        self._spool.write(f"d{line.index} {self._rewrite(line.head)} {{ {' '.join([line.rule, *reason])} }}\n".encode())
         line.parents, line.multipliers = [], []
 
     def blocks(self) -> Iterator[bytes]:

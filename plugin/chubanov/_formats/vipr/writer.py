@@ -4,6 +4,7 @@ import os
 import tempfile
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import IO
 
 import gmpy2
 import numpy as np
@@ -12,13 +13,15 @@ from chubanov._formats.destination import check_writable, writing
 from chubanov._formats.source import path_text
 from chubanov._formats.vipr.lines import Ledger, terms
 from chubanov._formats.vipr.model import Model
+from chubanov._formats.vipr.substitution import Rewriter
 from chubanov._formats.vipr.tree import Tree
 from chubanov._proof.integer.store import Store
+from chubanov._proof.integer.substitution import Change
 from chubanov._proof.integer.verdict import minimised
 from chubanov._records.answer import Answer, Status
 from chubanov._records.data import ProblemData
 from chubanov._records.errors import ChubanovError, FormatError, warn
-from chubanov_engine.integer.proof.steps import Leaf, Multipliers, ProofStep
+from chubanov_engine.integer.proof.steps import Adopt, Leaf, Multipliers, ProofStep, Substitution, Symmetry, Within
 from chubanov_engine.numbers.rationals import Rational, objects
 from chubanov_engine.numbers.run import counted
 
@@ -37,10 +40,7 @@ def save_proof(answer: Answer, path: str | os.PathLike[str]) -> None:
     try:
         with gmpy2.context(), tempfile.SpooledTemporaryFile(_MOST_IN_MEMORY, prefix="chubanov-") as spool:
             bound, best = (None if each is None else minimised(data, each) for each in (answer.bound, answer.objective))
-            model = Model(data, answer._proof.symmetry if isinstance(answer._proof, Store) else None)
-            ledger = Ledger(spool, len(model.lines))
-            if bound is not None or answer.status == Status.INFEASIBLE:
-                Tree(model, ledger, bound, best).derive(_steps(answer, data))
+            model, ledger = _derive(answer, data, spool, bound, best)
             spool.flush()
             with writing(name) as file:
                 file.write("".join(f"{line}\n" for line in _statement(model, answer, bound, best)).encode())
@@ -57,6 +57,33 @@ def save_proof(answer: Answer, path: str | os.PathLike[str]) -> None:
             "chubanov's verify confirms them against the model, but other checkers take them as given; for a proof "
             "without them, solve with symmetry=False"
         )
+
+
+def _derive(
+    answer: Answer, data: ProblemData, spool: IO[bytes], bound: Rational | None, best: Rational | None
+) -> tuple[Model, Ledger]:
+    if bound is None and answer.status != Status.INFEASIBLE:
+        return (model := Model(data)), Ledger(spool, len(model.lines))
+    steps = _steps(answer, data)
+    landmarks = steps.landmarks if isinstance(steps, Store) else []
+    if not any(isinstance(step, Adopt) for step in landmarks):
+        model = Model(data, next((step for step in landmarks if isinstance(step, Symmetry)), None))
+        Tree(model, ledger := Ledger(spool, len(model.lines)), bound, best).derive(steps)
+        return model, ledger
+    substitutions = [step for step in landmarks if isinstance(step, Substitution)]
+    model, rewriter = Model(data), Rewriter(change := Change(data, substitutions[-1]))
+    ledger = Ledger(spool, len(model.lines), rewriter.head)
+    bound, best = (None if each is None else each - change.offset for each in (bound, best))
+    Tree(rewriter.changed_model(model), ledger, bound, best).derive(_second_proof(steps, len(substitutions)))
+    return model, ledger
+
+
+def _second_proof(steps: Iterable[ProofStep], substitutions: int) -> Iterator[ProofStep]:
+    """The one that the last substitution began."""
+    for step in steps:
+        substitutions -= isinstance(step, Substitution)
+        if not substitutions and isinstance(step, Within):
+            yield step.step
 
 
 def why_no_proof(answer: Answer) -> str | None:

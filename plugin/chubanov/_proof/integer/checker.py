@@ -13,12 +13,14 @@ from chubanov._proof.integer.covers import check_binary, knapsack_of
 from chubanov._proof.integer.digits import DigitMatrix, MirroredBox
 from chubanov._proof.integer.rows import Row, cut_row, model_rows, objective_grid, split_row
 from chubanov._proof.integer.store import Store
+from chubanov._proof.integer.substitution import Change
 from chubanov._proof.integer.sums import Least, add_up, least
 from chubanov._proof.symmetry import Symmetries
 from chubanov._records.data import ProblemData
 from chubanov._records.errors import ProofError
 from chubanov._records.text import short_text
 from chubanov_engine.integer.proof.steps import (
+    Adopt,
     Branch,
     Clique,
     Cover,
@@ -31,8 +33,10 @@ from chubanov_engine.integer.proof.steps import (
     ProofStep,
     Propagate,
     Side,
+    Substitution,
     Symmetry,
     Tighten,
+    Within,
 )
 from chubanov_engine.numbers.rationals import Rational
 
@@ -47,6 +51,14 @@ class _Node(NamedTuple):
     is_empty: bool  # two of its limits cross, so that any claim about it holds
 
 
+class _Second(NamedTuple):
+    """A proof in changed variables."""
+
+    checker: "Checker"
+    offset: Rational  # the given objective, less its own
+    ceiling: Rational | None
+
+
 class Checker:
     """`follow` raises `ProofError` at the first step that does not hold. Objectives are minimised, with no constant."""
 
@@ -56,6 +68,7 @@ class Checker:
         self.steps = Store() if keep else None
         self.best: Rational | None = None  # the least objective of the incumbents
         self._has_order = False
+        self._second: _Second | None = None
         self._weakest_leaf: Rational | None = None
         self._width = len(data.variables)
         self._constraints = model_rows(data)
@@ -89,32 +102,73 @@ class Checker:
         self._count += 1
         try:
             match step:
-                case Branch():
-                    self._branch(step)
-                case Leaf():
-                    self._leaf(step)
-                case Propagate():
-                    self._open[step.node] = self._propagated(self._node(step.node), step.rounds)
-                case Tighten():
-                    self._tighten(step)
-                case Cut():
-                    self._cut(step)
-                case Clique():
-                    self._clique(step)
-                case Cover():
-                    self._cover(step)
-                case Symmetry():
-                    self._symmetry(step)
                 case Incumbent():
                     self._incumbent(step)
-                case Forget():
-                    self._forget(step)
+                case Symmetry():
+                    self._symmetry(step)
+                case Substitution():
+                    self._substitute(step)
+                case Within():
+                    self._second_proof().checker._follow_in_tree(step.step)
+                case Adopt():
+                    self._adopt()
                 case _:
-                    raise ProofError("there is no such kind of step")
+                    self._follow_in_tree(step)
         except ProofError as error:
             raise ProofError(f"step {self._count} of the proof ({type(step).__name__}) fails: {error}") from None
         if self.steps is not None:
             self.steps.append(step)
+
+    def _follow_in_tree(self, step: ProofStep) -> None:
+        match step:
+            case Branch():
+                self._branch(step)
+            case Leaf():
+                self._leaf(step)
+            case Propagate():
+                self._open[step.node] = self._propagated(self._node(step.node), step.rounds)
+            case Tighten():
+                self._tighten(step)
+            case Cut():
+                self._cut(step)
+            case Clique():
+                self._clique(step)
+            case Cover():
+                self._cover(step)
+            case Forget():
+                self._forget(step)
+            case _:
+                raise ProofError("there is no such kind of step")
+
+    def _substitute(self, step: Substitution) -> None:
+        if not self._open:
+            raise ProofError("the proof is complete already")
+        change, ceiling = Change(self.data, step), None if step.ceiling is None else entries.rational(step.ceiling)
+        self._second = _Second(Checker(change.data, keep=False), change.offset, ceiling)
+        for objective in (ceiling, self.best):
+            if objective is not None:
+                self._second.checker._take_best(objective - change.offset)
+
+    def _adopt(self) -> None:
+        checker, offset, ceiling = self._second_proof()
+        if checker.open_nodes:
+            raise ProofError(f"the second proof leaves {checker.open_nodes} of its nodes open")
+        if ceiling is not None and (self.best is None or self.best > ceiling):
+            raise ProofError("no incumbent reaches the ceiling that the second proof rests on")
+        self._open, self._second = {}, None
+        self._weakest_leaf = None if checker._weakest_leaf is None else checker._weakest_leaf + offset
+
+    def _second_proof(self) -> _Second:
+        if self._second is None:
+            raise ProofError("no change of variables has begun a second proof")
+        return self._second
+
+    def _take_best(self, objective: Rational) -> None:
+        if self.best is None or objective < self.best:
+            self.best = objective
+            self._cost.upper = self._cost.scaled(objective - self._grid)
+            if self._second is not None:
+                self._second.checker._take_best(objective - self._second.offset)
 
     def _incumbent(self, step: Incumbent) -> None:
         data, point = self.data, entries.rationals(step.values, self._width)
@@ -124,10 +178,7 @@ class Checker:
         for name, row in zip(data.constraints, self._constraints, strict=True):
             if not _is_within(_activity(row, point), row.lower, row.upper):
                 raise ProofError(f"its point violates constraint {name!r}")
-        objective = mpq(_activity(self._cost, point)) / self._cost.scale
-        if self.best is None or objective < self.best:
-            self.best = objective
-            self._cost.upper = self._cost.scaled(objective - self._grid)
+        self._take_best(mpq(_activity(self._cost, point)) / self._cost.scale)
 
     def _branch(self, step: Branch) -> None:
         node, column, floor = self._node(step.node), entries.integer(step.column), entries.integer(step.floor)

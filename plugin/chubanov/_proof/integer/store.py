@@ -13,7 +13,7 @@ from typing import IO, Any
 import numpy as np
 
 from chubanov._records.errors import FormatError, warn
-from chubanov_engine.integer.proof.steps import ProofStep, Symmetry
+from chubanov_engine.integer.proof.steps import Adopt, ProofStep, Substitution, Symmetry
 from chubanov_engine.numbers.rationals import Array, objects
 
 MOST_IN_MEMORY = 2**25  # bytes
@@ -25,7 +25,7 @@ class Store:
     """A full disk does not stop the solve, whose check needs no store. It is an error once the steps are asked for."""
 
     def __init__(self) -> None:
-        self.symmetry: Symmetry | None = None  # a file must state its rows before all else
+        self.landmarks: list[ProofStep] = []  # the steps that a writer must know of before it begins
         self._pending: list[ProofStep] = []
         self._file: IO[bytes] | None = None
         self._ends = [0]  # of the batches in the file
@@ -34,8 +34,8 @@ class Store:
 
     def append(self, step: ProofStep) -> None:
         self._pending.append(step)
-        if isinstance(step, Symmetry):
-            self.symmetry = step
+        if isinstance(step, Symmetry | Substitution | Adopt):
+            self.landmarks.append(step)
         if len(self._pending) == _STEPS_PER_BATCH:
             if self._loss is None:
                 self._write(_packed(self._pending))
@@ -48,12 +48,12 @@ class Store:
             yield from pickle.loads(batch)  # what this object wrote itself
         yield from self._pending
 
-    def __getstate__(self) -> tuple[list[bytes], list[ProofStep], str | None, Symmetry | None]:
-        return list(self._batches()), self._pending, self._loss, self.symmetry
+    def __getstate__(self) -> tuple[list[bytes], list[ProofStep], str | None, list[ProofStep]]:
+        return list(self._batches()), self._pending, self._loss, self.landmarks
 
-    def __setstate__(self, state: tuple[list[bytes], list[ProofStep], str | None, Symmetry | None]) -> None:
+    def __setstate__(self, state: tuple[list[bytes], list[ProofStep], str | None, list[ProofStep]]) -> None:
         Store.__init__(self)
-        batches, self._pending, self._loss, self.symmetry = state
+        batches, self._pending, self._loss, self.landmarks = state
         for batch in batches:
             if self._loss is None:
                 self._write(batch)

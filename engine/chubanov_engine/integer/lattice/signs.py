@@ -1,0 +1,33 @@
+"""The signs, cheap to read, that a program is about its numbers rather than about its structure."""
+
+import numpy as np
+
+from chubanov_engine.numbers.program import LinearProgram
+from chubanov_engine.numbers.rationals import Mask, grid_of
+
+_LONG = 50  # times a row's common divisor
+_MOST_INTEGERS, _MOST_CONTINUOUS, _MOST_ENTRIES = 250, 100, 100_000  # the last as if the matrix were dense
+
+
+def is_small_enough(program: LinearProgram, integer: Mask) -> bool:
+    count = int(integer.sum())
+    has_few_columns = 1 < count <= _MOST_INTEGERS and program.column_count - count <= _MOST_CONTINUOUS
+    return has_few_columns and program.size * program.column_count <= _MOST_ENTRIES
+
+
+def is_about_numbers(program: LinearProgram, integer: Mask) -> bool:
+    """Whether half of its rows are congruences, or have long coefficients and are more than a knapsack."""
+    matrix, bounds, count = program.matrix, program.bounds, 0
+    is_binary = integer & bounds.boxed[: len(integer)] & ((bounds.upper - bounds.lower)[: len(integer)] <= 1)
+    for row in range(program.row_count):
+        columns, values = matrix.columns[matrix.rows == row], matrix.values[matrix.rows == row]
+        if np.count_nonzero(is_whole := integer[columns]) < 2:
+            continue
+        sizes, slot = abs(values[is_whole]) / grid_of(values[is_whole]), program.column_count + row
+        is_congruence = bounds.fixed[slot] and ((sizes > 1) & ~bounds.boxed[columns[is_whole]]).any()
+        is_long = np.count_nonzero(sizes >= _LONG) >= (1 if len(sizes) == 2 else 2)  # one alone is a big M
+        is_knapsack = (
+            not bounds.boxed[slot] and is_binary[columns].all() and len(set(program.cost[columns] / values)) > 1
+        )
+        count += bool(is_congruence or (is_long and not is_knapsack))
+    return 2 * count >= max(program.row_count, 1)

@@ -1,0 +1,205 @@
+"""A second search, in the variables of a reduced lattice basis, which takes turns with the first.
+
+With an objective, the region is thin only near the optimum. So it searches windows above the LP's bound, ever deeper,
+each with a basis of its own and as if a point were known at its ceiling. Once one really is, that window's proof is
+the whole proof. The other windows need none, so one that is unlikely to hold a point is passed over.
+"""
+
+import itertools
+import math
+import time
+from collections.abc import Callable, Generator, Iterator
+from contextlib import nullcontext, suppress
+from dataclasses import replace
+
+from gmpy2 import mpq
+
+from chubanov_engine.integer.branching.pseudocosts import Pseudocosts
+from chubanov_engine.integer.heuristics.completion import Completion
+from chubanov_engine.integer.lattice.reduction import Lattice, Reduction
+from chubanov_engine.integer.lattice.signs import is_about_numbers, is_small_enough
+from chubanov_engine.integer.lattice.substitution import Substituted
+from chubanov_engine.integer.lattice.widths import Region, Shape
+from chubanov_engine.integer.presolve.loop import presolve
+from chubanov_engine.integer.problem.clock import Clock
+from chubanov_engine.integer.problem.incumbent import Incumbent
+from chubanov_engine.integer.problem.model import ROOT, Model, RootClosed
+from chubanov_engine.integer.proof import steps
+from chubanov_engine.integer.proof.log import ProofLog
+from chubanov_engine.integer.relaxation.highs import relaxation_for
+from chubanov_engine.integer.search.bounding import NodeSolver
+from chubanov_engine.integer.search.nodes import Node
+from chubanov_engine.integer.search.tree import Tree
+from chubanov_engine.integer.search.workers import Workers
+from chubanov_engine.lp import driver
+from chubanov_engine.lp.outcomes import Optimal
+from chubanov_engine.numbers.rationals import ZERO, Rational, exponent, power_of_two
+from chubanov_engine.numbers.run import counted
+
+FIRST_NODES = 8  # of the first search, before this one has a turn
+
+_SHARE, _PROMISING_SHARE = 0.07, 8.0  # of the first search's time
+_GRANT_SECONDS = 0.25  # for a program that seems to be about its numbers; any other waits until its share has so much
+_ADVANCE = 0.4  # and it needs only this part of a reduction's time in hand
+_TURN_SECONDS = 0.05
+_LONGEST_REDUCTION = 2.0  # seconds; it cannot be interrupted
+_GROWTH_BITS = 4  # of a window's depth
+# The rest are log2. Equations may leave so few points that no window is needed.
+_FEWEST_POINTS, _MOST_POINTS = -3.0, 4.0
+_TINY, _LEAST_GAIN, _PATIENCE = 3.0, 9.0, 6.0
+_MOST_NODES, _MOST_LIKELY_NODES = 18.0, 48.0  # the second for a program about its numbers. The estimate is high
+
+
+class LatticeSearch:
+    def __init__(self, model: Model, completion: Completion, clock: Clock, workers: Callable[[], Workers]) -> None:
+        self._model, self._completion, self._clock, self._workers = model, completion, clock, workers
+        self._incumbent, self._began = model.incumbent, time.perf_counter()
+        self._turns: Generator[None, None, bool] | None = None
+        self._is_over = not is_small_enough(completion.program, model.integer)
+        self._credit = self._wanted = self._turn_ends = 0.0  # in seconds
+        self._is_likely = False
+        self._nodes_left = 0.0  # for which the larger share lasts
+
+    def take_turn(self) -> bool:
+        """If it has the time. Says whether the proof is complete."""
+        if self._is_over:
+            return False
+        if self._turns is None:
+            self._turns, self._is_likely = (
+                self._search(),
+                is_about_numbers(self._completion.program, self._model.integer),
+            )
+            self._credit, self._wanted = (_GRANT_SECONDS, 0.0) if self._is_likely else (0.0, _GRANT_SECONDS / 2)
+        now, share = time.perf_counter(), _PROMISING_SHARE if self._nodes_left > 0 else _SHARE
+        self._credit, self._began = self._credit + share * (now - self._began), now
+        try:
+            while self._credit > self._wanted:
+                self._wanted, self._turn_ends = 0.0, now + _TURN_SECONDS
+                next(self._turns)
+                self._credit -= (later := time.perf_counter()) - now
+                self._began = now = later
+        except StopIteration as stop:
+            self._is_over = True
+            return bool(stop.value)
+        return False
+
+    def close(self) -> None:
+        if self._turns is not None:
+            self._turns.close()
+
+    def _search(self) -> Generator[None, None, bool]:
+        program, incumbent = replace(self._completion.program, cost=self._model.cost), self._incumbent
+        optimum = driver.solve(program, self._completion.settings, self._clock)
+        if not isinstance(optimum, Optimal):
+            return False
+        region = Region(program, self._model, optimum, self._completion.settings, self._clock)
+        deepest, earlier = region.deepest(), (ZERO, 0.0)
+        is_whole_first = deepest is not None and program.bounds.fixed[program.column_count :].any()
+        depth: Rational = deepest if is_whole_first else self._first_depth(region)
+        while True:
+            best = None if incumbent.objective is None else incumbent.objective - region.least
+            end = min((each for each in (deepest, best) if each is not None), default=None)
+            is_last = end is not None and 2 * depth >= end
+            shape = yield from region.shape(end if is_last else depth)
+            if (reduction := (yield from self._reduced(region, shape))) is None:
+                return False
+            if is_whole_first and end and reduction.log_points > _MOST_POINTS:
+                is_whole_first, depth = False, self._first_depth(region)
+                continue
+            if is_last or reduction.log_points >= _FEWEST_POINTS:
+                if not self._is_worth_a_search(shape, reduction):
+                    return False
+                substituted = Substituted(program, self._model.integer, reduction, shape.point)
+                if (yield from self._window(substituted, None if is_last else region.least + depth)):
+                    self._model.log.send(steps.Adopt())
+                    return True
+            present = depth, reduction.log_points
+            earlier, depth = present, depth * power_of_two(_growth_bits(earlier, present))
+
+    def _first_depth(self, region: Region) -> Rational:
+        best = self._incumbent.objective
+        size = abs(region.least) if best is None or best == region.least else best - region.least
+        return 2 * self._incumbent.step or (size or mpq(1)) / 2**20
+
+    def _reduced(self, region: Region, shape: Shape) -> Generator[None, None, Reduction | None]:
+        lattice = Lattice(region.program, self._model.integer, shape.widths)
+        self._wanted = lattice.seconds * (_ADVANCE if self._is_likely else 1)
+        yield
+        self._clock.tick()
+        if lattice.seconds > min(_LONGEST_REDUCTION, self._clock.seconds_left):
+            return None
+        self._clock.stats.lattice_reductions += 1
+        return lattice.reduce()
+
+    def _is_worth_a_search(self, shape: Shape, reduction: Reduction) -> bool:
+        """Its tree must be tiny, or else far smaller than one on the columns, less the widest for each equation."""
+        widths = shape.widths[: len(self._model.integer)][self._model.integer].tolist()
+        logs = sorted(math.log2(2**64 if each is None else min(max(each, 1), 2**64)) for each in widths)
+        before, after = sum(logs[: len(reduction.lengths)]), reduction.log_nodes
+        is_promising = after <= min(before - _LEAST_GAIN, _MOST_LIKELY_NODES if self._is_likely else _MOST_NODES)
+        self._nodes_left = 2 ** (after + _PATIENCE) if is_promising else 0
+        self._credit = max(self._credit, _GRANT_SECONDS) if is_promising else self._credit
+        verdict = "searching" if is_promising or after < _TINY else "not worth a search"
+        self._clock.outer.note("lattice", f"about 2^{after:.0f} nodes in place of 2^{before:.0f}: {verdict}")
+        return is_promising or after < _TINY
+
+    def _window(self, substituted: Substituted, ceiling: Rational | None) -> Generator[None, None, bool]:
+        """Says whether its proof holds without the ceiling."""
+        outer, integer, settings, clock = self._incumbent, self._model.integer, self._completion.settings, self._clock
+        if ceiling is not None and outer.step:
+            ceiling = math.ceil(ceiling / outer.step) * outer.step
+        self._model.log.send(substituted.step(ceiling))
+        log = ProofLog(
+            lambda step: None if isinstance(step, steps.Incumbent) else self._model.log.send(steps.Within(step))
+        )
+        incumbent = Incumbent(substituted.program.cost, integer, log)
+        incumbent.on_improvement = lambda: outer.offer(substituted.given_point(incumbent.values))  # type: ignore[arg-type]
+
+        def follow_best() -> None:
+            best = min((each for each in (ceiling, outer.objective) if each is not None), default=None)
+            if best is not None and (incumbent.objective is None or best - substituted.offset < incumbent.objective):
+                incumbent.objective = best - substituted.offset
+
+        follow_best()
+        first_node = clock.stats.lattice_nodes
+        with suppress(RootClosed):
+            model = Model(substituted.program, integer, log, incumbent)
+            substituted.bound_columns(model)
+            problem = presolve(model, clock)
+            completion = Completion(substituted.program, integer, settings, incumbent, clock)
+            lp, pseudocosts = relaxation_for(problem, settings, clock), Pseudocosts(len(integer))
+            solver = NodeSolver(
+                problem, lp, completion, pseudocosts, itertools.count(ROOT + 1), log, clock, last_first=True
+            )
+            yield from self._grow(solver, follow_best)
+        clock.outer.note("lattice", f"window closed after {counted(clock.stats.lattice_nodes - first_node, 'node')}")
+        return ceiling is None or (outer.objective is not None and outer.objective <= ceiling)
+
+    def _grow(self, solver: NodeSolver, follow_best: Callable[[], None]) -> Iterator[None]:
+        tree, workers, stats = Tree(solver), self._workers(), self._clock.stats
+        tree.waiting.push(Node(ROOT, None))
+        try:
+            while len(tree) or workers.nodes():
+                with nullcontext() if solver.lp is None else solver.lp.in_use():
+                    while (len(tree) or workers.nodes()) and time.perf_counter() < self._turn_ends:
+                        self._clock.tick()
+                        follow_best()
+                        before = stats.nodes
+                        if not workers.advance(tree):
+                            tree.advance()
+                        stats.lattice_nodes += stats.nodes - before
+                        self._nodes_left -= stats.nodes - before
+                yield
+        finally:
+            workers.recall()
+
+
+def _growth_bits(earlier: tuple[Rational, float], present: tuple[Rational, float]) -> int:
+    """By how much to deepen a window, from two depths with the logarithms of their points.
+
+    That logarithm is concave, so to follow its slope towards one point does not overshoot.
+    """
+    if not earlier[0]:
+        return _GROWTH_BITS
+    slope = (present[1] - earlier[1]) / exponent(present[0] / earlier[0])
+    return max(_GROWTH_BITS, int(-present[1] / max(slope, 1)))
