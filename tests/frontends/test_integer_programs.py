@@ -11,7 +11,8 @@ from scipy import optimize
 
 import chubanov
 from chubanov import ChubanovError, Constraint, ProofError, Solution
-from chubanov_engine.integer import driver, outcomes
+from chubanov_engine.integer import driver
+from chubanov_engine.integer.problem import outcomes
 from integer_models import INTEGER_CASES, crates, integer_case, market_split, odd_sum
 from models import FORMS, changed
 from support import number

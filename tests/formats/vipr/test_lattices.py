@@ -110,12 +110,12 @@ def test_long_congruences():
 
 
 def test_limits_and_starts():
-    stopped = chubanov.solve(problem := fair_split(60), time_limit=0.7)
+    stopped = chubanov.solve(problem := fair_split(44), time_limit=0.7)
     assert stopped.status == "time_limit" and stopped.stats.lattice_reductions
     chubanov.verify(problem, stopped)
+    near = chubanov.solve(problem, relative_gap=1e-8)
+    assert near.status == "gap_limit" and near.bound - near.objective <= near.objective / 10**8
     best = chubanov.solve(problem := fair_split(16))
-    near = chubanov.solve(problem, relative_gap=1e-3)
-    assert near.objective <= best.objective <= near.bound and near.status == "gap_limit"
     again = chubanov.solve(problem, previous=best)
     assert again.objective == best.objective and was_adopted(again)
 

@@ -6,6 +6,7 @@ from chubanov_engine.numbers.program import LinearProgram
 from chubanov_engine.numbers.rationals import Mask, grid_of
 
 _LONG = 50  # times a row's common divisor
+_NARROW = 100  # of the bounds of a knapsack's items
 _MOST_INTEGERS, _MOST_CONTINUOUS, _MOST_ENTRIES = 250, 100, 100_000  # the last as if the matrix were dense
 
 
@@ -18,7 +19,7 @@ def is_small_enough(program: LinearProgram, integer: Mask) -> bool:
 def is_about_numbers(program: LinearProgram, integer: Mask) -> bool:
     """Whether half of its rows are congruences, or have long coefficients and are more than a knapsack."""
     matrix, bounds, count = program.matrix, program.bounds, 0
-    is_binary = integer & bounds.boxed[: len(integer)] & ((bounds.upper - bounds.lower)[: len(integer)] <= 1)
+    is_narrow = bounds.boxed & (bounds.upper - bounds.lower <= _NARROW)
     for row in range(program.row_count):
         columns, values = matrix.columns[matrix.rows == row], matrix.values[matrix.rows == row]
         if np.count_nonzero(is_whole := integer[columns]) < 2:
@@ -26,8 +27,7 @@ def is_about_numbers(program: LinearProgram, integer: Mask) -> bool:
         sizes, slot = abs(values[is_whole]) / grid_of(values[is_whole]), program.column_count + row
         is_congruence = bounds.fixed[slot] and ((sizes > 1) & ~bounds.boxed[columns[is_whole]]).any()
         is_long = np.count_nonzero(sizes >= _LONG) >= (1 if len(sizes) == 2 else 2)  # one alone is a big M
-        is_knapsack = (
-            not bounds.boxed[slot] and is_binary[columns].all() and len(set(program.cost[columns] / values)) > 1
-        )
+        worths = set(program.cost[columns[is_whole]] / values[is_whole])
+        is_knapsack = not bounds.boxed[slot] and is_narrow[columns[is_whole]].all() and len(worths) > 1
         count += bool(is_congruence or (is_long and not is_knapsack))
     return 2 * count >= max(program.row_count, 1)

@@ -63,7 +63,9 @@ class Search:
         self._root = Root(self._model, self._completion, clock, self._poll)
         self._pseudocosts = Pseudocosts(program.column_count)
         self._workers = Workers(executor, self._mip, clock)
-        self._lattice = LatticeSearch(self._model, self._completion, clock, lambda: Workers(executor, self._mip, clock))
+        self._lattice = LatticeSearch(
+            self._model, self._completion, limits, clock, lambda: Workers(executor, self._mip, clock)
+        )
         self._step_seconds = _STEP_SECONDS + _STEP_SECONDS_PER_ENTRY * (len(program.matrix.values) + 4 * program.size)
         self._restarts = Restarts(self._model, self._root, clock, self._step_seconds, begins_quick=with_highs)
         self.progress = Progress(limits, self._incumbent, run, self._open_nodes, self._open_count)

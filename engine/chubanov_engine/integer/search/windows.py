@@ -24,6 +24,7 @@ from chubanov_engine.integer.presolve.loop import presolve
 from chubanov_engine.integer.problem.clock import Clock
 from chubanov_engine.integer.problem.incumbent import Incumbent
 from chubanov_engine.integer.problem.model import ROOT, Model, RootClosed
+from chubanov_engine.integer.problem.outcomes import Limits
 from chubanov_engine.integer.proof import steps
 from chubanov_engine.integer.proof.log import ProofLog
 from chubanov_engine.integer.relaxation.highs import relaxation_for
@@ -43,6 +44,7 @@ _GRANT_SECONDS = 0.25  # for a program that seems to be about its numbers; any o
 _ADVANCE = 0.4  # and it needs only this part of a reduction's time in hand
 _TURN_SECONDS = 0.05
 _LONGEST_REDUCTION = 2.0  # seconds; it cannot be interrupted
+_MOST_WINDOWS = 25
 _GROWTH_BITS = 4  # of a window's depth
 # The rest are log2. Equations may leave so few points that no window is needed.
 _FEWEST_POINTS, _MOST_POINTS = -3.0, 4.0
@@ -51,9 +53,11 @@ _MOST_NODES, _MOST_LIKELY_NODES = 18.0, 48.0  # the second for a program about i
 
 
 class LatticeSearch:
-    def __init__(self, model: Model, completion: Completion, clock: Clock, workers: Callable[[], Workers]) -> None:
+    def __init__(
+        self, model: Model, completion: Completion, limits: Limits, clock: Clock, workers: Callable[[], Workers]
+    ) -> None:
         self._model, self._completion, self._clock, self._workers = model, completion, clock, workers
-        self._incumbent, self._began = model.incumbent, time.perf_counter()
+        self._incumbent, self._limits, self._began = model.incumbent, limits, time.perf_counter()
         self._turns: Generator[None, None, bool] | None = None
         self._is_over = not is_small_enough(completion.program, model.integer)
         self._credit = self._wanted = self._turn_ends = 0.0  # in seconds
@@ -73,7 +77,8 @@ class LatticeSearch:
         now, share = time.perf_counter(), _PROMISING_SHARE if self._nodes_left > 0 else _SHARE
         self._credit, self._began = self._credit + share * (now - self._began), now
         try:
-            while self._credit > self._wanted:
+            best = self._incumbent.objective
+            while self._credit > self._wanted and self._incumbent.objective is best:  # a point may close the gap
                 self._wanted, self._turn_ends = 0.0, now + _TURN_SECONDS
                 next(self._turns)
                 self._credit -= (later := time.perf_counter()) - now
@@ -96,11 +101,11 @@ class LatticeSearch:
         deepest, earlier = region.deepest(), (ZERO, 0.0)
         is_whole_first = deepest is not None and program.bounds.fixed[program.column_count :].any()
         depth: Rational = deepest if is_whole_first else self._first_depth(region)
-        while True:
+        for count in range(_MOST_WINDOWS + 1):
             best = None if incumbent.objective is None else incumbent.objective - region.least
             end = min((each for each in (deepest, best) if each is not None), default=None)
-            is_last = end is not None and 2 * depth >= end
-            shape = yield from region.shape(end if is_last else depth)
+            is_last = count >= _MOST_WINDOWS or (end is not None and 2 * depth >= end)
+            shape = yield from region.shape(end if is_last and end is not None else depth)
             if (reduction := (yield from self._reduced(region, shape))) is None:
                 return False
             if is_whole_first and end and reduction.log_points > _MOST_POINTS:
@@ -115,11 +120,12 @@ class LatticeSearch:
                     return True
             present = depth, reduction.log_points
             earlier, depth = present, depth * power_of_two(_growth_bits(earlier, present))
+        return False
 
     def _first_depth(self, region: Region) -> Rational:
         best = self._incumbent.objective
         size = abs(region.least) if best is None or best == region.least else best - region.least
-        return 2 * self._incumbent.step or (size or mpq(1)) / 2**20
+        return max(2 * self._incumbent.step or (size or mpq(1)) / 2**20, self._limits.allowance(region.least))
 
     def _reduced(self, region: Region, shape: Shape) -> Generator[None, None, Reduction | None]:
         lattice = Lattice(region.program, self._model.integer, shape.widths)

@@ -40,6 +40,7 @@ _NODES_PER_JOB = 200
 _NUMBERS_PER_JOB = 2**32
 _MOST_FAILURES = 3  # in a row; then the search goes on alone
 _POLL_SECONDS = 0.05
+_LOSS = "a job for the executor"
 
 
 class Job(NamedTuple):
@@ -106,7 +107,6 @@ class Workers:
         self._shared = b""
         self._pending: dict[Future[Result], _Pending] = {}
         self._jobs = self._failures = 0
-        self._has_warned = False
         self._window = 3  # jobs at a time. An executor does not tell its size, so this grows until they have to queue
 
     @property
@@ -185,9 +185,8 @@ class Workers:
         self._warn(f"was refused with {error!r}")
 
     def _warn(self, cause: str) -> None:
-        if not self._has_warned:
-            self._has_warned = True
-            self._clock.warnings.append(f"a job for the executor {cause}; that costs time, but no result is lost")
+        if not any(each.startswith(_LOSS) for each in self._clock.warnings):
+            self._clock.warnings.append(f"{_LOSS} {cause}; that costs time, but no result is lost")
 
     def _reopen(self, future: Future[Result]) -> None:
         future.cancel()
