@@ -113,7 +113,7 @@ class Answers:
 
 
 def problem_files(folder: Path, only: Sequence[str] | None = None) -> dict[str, Path]:
-    files = {path.name.partition(".")[0]: path for path in sorted(folder.iterdir()) if ".mps" in path.name.lower()}
+    files = {path.name[:end]: path for path in sorted(folder.iterdir()) if (end := path.name.lower().find(".mps")) > 0}
     if missing := [name for name in only or () if name not in files]:
         sys.exit(f"{folder} has no {', '.join(missing)}")
     return {name: files[name] for name in only} if only else files
