@@ -21,6 +21,7 @@ PROMISES = {
         "chubanov: optimal, 411.48 euros, dioxin at 100% of the limit",
         "fish_meal 123000/809",
     ],
+    "pyomo_tariff.py": ["170 from the grid, 0 of wind, for 42400/3 euros", "0 from the grid, 400 of wind, for 24800"],
     "pyomo_refinery.py": ["Margin: 1389352 dollars", "capacity is worth 64631/5000 dollars"],
 }
 

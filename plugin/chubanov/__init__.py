@@ -11,7 +11,7 @@ import _chubanov_hook
 from chubanov._records.errors import ChubanovError, ChubanovWarning, FormatError, ModelError, OptionError, ProofError
 
 if TYPE_CHECKING:
-    from chubanov._api.problem import Constraint, Problem, Variable
+    from chubanov._api.problem import SOS, Condition, Constraint, Problem, Variable
     from chubanov._api.read import read
     from chubanov._api.solution import Solution
     from chubanov._api.solve import solve
@@ -26,9 +26,11 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "SOS",
     "ChubanovError",
     "ChubanovSolver",
     "ChubanovWarning",
+    "Condition",
     "Constraint",
     "FormatError",
     "ModelError",
@@ -50,8 +52,10 @@ __all__ = [
 
 _HOMES = {
     "ChubanovSolver": "_frontends.pulp.solver",
+    "Condition": "_api.problem",
     "Constraint": "_api.problem",
     "Problem": "_api.problem",
+    "SOS": "_api.problem",
     "Solution": "_api.solution",
     "Status": "_records.answer",
     "Variable": "_api.problem",

@@ -51,8 +51,8 @@ def test_what_is_not_proved_exits_1(call, arguments, cause):
 
 def test_no_whole_point(call):
     code, out, _ = call("solve odd.lp --conflict --output s.json --proof p.vipr")
-    status, reason, conflict = out.splitlines()
-    assert (code, status, "whole values" in reason, "needs the integers" in conflict) == (0, "status: infeasible", 1, 1)
+    status, reason, *_, conflict = out.splitlines()
+    assert (code, status, "whole values" in reason, "must be whole" in conflict) == (0, "status: infeasible", 1, 1)
     assert call("verify odd.lp s.json --proof p.vipr") == call("verify p.vipr") == (0, "verified: infeasible\n", "")
 
 

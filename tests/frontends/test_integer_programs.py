@@ -40,13 +40,12 @@ def test_an_optimum_has_no_duals_and_no_ranges(capsys):
             getattr(solution, ranges)
 
 
-def test_a_conflict_needs_an_infeasible_relaxation(tmp_path):
+def test_conflicts():
     solution = chubanov.solve(changed(crates(), constraints={"order": Constraint({"chairs": 1}, lower=6)}))
     assert set(solution.conflict().constraints) == {"order", "wood"}
     solution = chubanov.solve(odd_sum())
     assert str(solution) == "infeasible: no feasible point has whole values for the integer variables"
-    with pytest.raises(ChubanovError, match="needs an infeasible relaxation"):
-        solution.conflict()
+    assert list(solution.conflict().constraints.values()) == ["both"]
 
 
 @pytest.mark.parametrize("problem", [odd_sum(), changed(crates(), variables={"sawdust": None})])

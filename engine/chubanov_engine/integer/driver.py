@@ -5,6 +5,7 @@ from concurrent.futures import Executor
 
 import numpy as np
 
+from chubanov_engine.integer.problem.conditions import Conditions
 from chubanov_engine.integer.problem.outcomes import Limits, Outcome
 from chubanov_engine.integer.proof.log import ProofLog
 from chubanov_engine.integer.proof.steps import Sink
@@ -22,6 +23,7 @@ def solve(
     run: Run,
     sink: Sink,
     *,
+    conditions: Conditions | None = None,
     limits: Limits | None = None,
     first: Sequence[Rational | None] | None = None,
     executor: Executor | None = None,
@@ -30,7 +32,7 @@ def solve(
     log, integer = ProofLog(sink), np.zeros(program.column_count, dtype=bool)
     integer[integers] = True
     with run.stage("search"), np.errstate(all="ignore"):
-        search = Search(program, integer, settings, run, log, limits or Limits(), executor)
+        search = Search(program, integer, conditions or {}, settings, run, log, limits or Limits(), executor)
         run.listener.progress(search.progress.standing)
         try:
             with search.clock.deferring_interrupts():

@@ -1,6 +1,6 @@
 """Why a model is infeasible: an irreducible set of its limits, checked, and put into words."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from chubanov._proof.analysis import ConflictClaim, check_conflict
 from chubanov._records.data import ProblemData
+from chubanov._records.logic import Is
 from chubanov._records.options import Options
 from chubanov._records.text import brief_number, decimal_text, printable, short_text, to_fraction
 from chubanov._records.timed import timed
@@ -32,14 +33,19 @@ class Conflict:
     """For each constraint's name, which of its limits is meant: `"lower"`, `"upper"`, or `"both"` if they cross."""
     bounds: Mapping[str, str]
     """The same for the bounds of variables."""
-    gap: Fraction
-    """The least that one constraint's limit must move to end this conflict; or by how much two limits cross."""
+    gap: Fraction | None
+    """The least that one constraint's limit must move to end this conflict; or by how much two limits cross.
+
+    It is `None` if integrality or logic is to blame.
+    """
     _data: ProblemData
     _loosest: str | None  # the constraint that needs to move by the gap only
     _looks_rounded: bool
+    logic: tuple[str, ...] = ()
+    """The names of the sets and the logical constraints that are members."""
 
     def __repr__(self) -> str:
-        return "\n".join(explanation(self, brief_number(self.gap), _MOST_MEMBERS))
+        return "\n".join(explanation(self, brief_number, _MOST_MEMBERS))
 
 
 def find_conflict(data: ProblemData, farkas: Vector, time_limit: float | None = None) -> Conflict:
@@ -82,10 +88,10 @@ def _looks_rounded(members: ProblemData, found: IrreducibleSet) -> bool:
     return is_tiny and any(number and number.denominator != 1 for number in numbers)
 
 
-def explanation(conflict: Conflict, gap: str, most: int | None = None) -> Iterator[str]:
+def explanation(conflict: Conflict, spelled: Callable[[Fraction], str], most: int | None = None) -> Iterator[str]:
     """The lines that explain a conflict, with up to `most` constraints and as many bounds."""
     data, sides = conflict._data, [*conflict.constraints.values(), *conflict.bounds.values()]
-    size = len(sides) + sides.count("both")
+    size = len(sides) + sides.count("both") + len(conflict.logic)
     if size == 1:
         yield "This limit cannot hold:"
     else:
@@ -98,6 +104,14 @@ def explanation(conflict: Conflict, gap: str, most: int | None = None) -> Iterat
         yield from (f"  {kind} {describe(data, name, side)}" for name, side in shown)
         if len(shown) < len(members):
             yield f"  ... and {len(members) - len(shown)} more in .{kind}s"
+    set_names = {each.name for each in data.logic.sets}
+    yield from (
+        f"  {'set' if name in set_names else 'logical constraint'} {printable(name)}" for name in conflict.logic[:most]
+    )
+    if conflict.gap is None:
+        yield "That is because some variables must be whole, or because of the logic."
+        return
+    gap = spelled(conflict.gap)
     if conflict._loosest is None:
         yield f"The gap is {gap}."
     else:
@@ -119,16 +133,23 @@ def _constraint_text(data: ProblemData, name: str, side: str) -> str:
     body = "-" + body[3:] if body.startswith(" - ") else body[3:] or _as_typed(ZERO)
     if len(terms) > _MOST_TERMS:
         body += f" + ... ({len(terms)} terms)"
-    return f"{printable(name)}: {_limited(body, data.row_lower[row], data.row_upper[row], side)}"
+    case = data.logic.conditions.get(row)
+    cases = () if case is None else (case,) if isinstance(case, Is) else case.items
+    premise = "".join(
+        f"{printable(data.variables[each.column])} = {each.value:d} -> " for each in cases if isinstance(each, Is)
+    )
+    return f"{printable(name)}: {premise}{_limited(body, data.row_lower[row], data.row_upper[row], side)}"
 
 
 def _bound_text(data: ProblemData, name: str, side: str) -> str:
     column = data.variable_positions[name]
-    return _limited(printable(name), data.lower[column], data.upper[column], side)
+    return _limited(printable(name), data.lower[column], data.upper[column], side) + ", or 0" * (
+        column in data.logic.semicontinuous
+    )
 
 
 def _limited(body: str, lower: Rational, upper: Rational, side: str) -> str:
-    if side == "both":
+    if side == "both" and lower != upper:
         return f"{_as_typed(lower)} <= {body} <= {_as_typed(upper)}"
     sign, limit = (">=", lower) if side == "lower" else ("<=", upper)
     return f"{body} {'=' if lower == upper else sign} {_as_typed(limit)}"

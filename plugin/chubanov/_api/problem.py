@@ -2,13 +2,15 @@
 
 import os
 from collections.abc import Hashable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 from chubanov._records.data import ProblemData, sparse_matrix
 from chubanov._records.errors import ModelError
+from chubanov._records.logic import Is, Logic, OrderedSet, ordered_set
 from chubanov._records.numbers import NumberReader
 from chubanov._records.options import Options
 from chubanov._records.text import to_fraction
@@ -33,10 +35,27 @@ class Constraint(NamedTuple):
     upper: Any = None
 
 
+@dataclass(frozen=True)
+class Condition:
+    """A constraint with this condition counts only where the binary `variable` has the `value`, 0 or 1."""
+
+    variable: str
+    value: int = 1
+
+
+@dataclass(frozen=True)
+class SOS:
+    """A special ordered set. At most `type` members, 1 or 2, are nonzero, and two must be neighbours by weight."""
+
+    type: int
+    weights: Mapping[str, Any]
+
+
 class Problem:
     """An immutable linear or integer program. It takes numbers of any real type, and gives back `Fraction`s.
 
     `variables` maps names to `Variable`s, or lists the names of nonnegative ones. `floats` says how a float is read.
+    `conditions` go by the names of constraints. A variable in `semicontinuous` lies within its bounds, or is 0.
     """
 
     def __init__(
@@ -49,6 +68,9 @@ class Problem:
         constant: Any = 0,
         name: str = "",
         floats: str = "auto",
+        conditions: Mapping[str, Condition] = _NOTHING,
+        sets: Mapping[str, SOS] = _NOTHING,
+        semicontinuous: Iterable[str] = (),
     ) -> None:
         if sense not in ("min", "max"):
             raise ModelError(f"sense must be 'min' or 'max', not {sense!r}")
@@ -76,6 +98,12 @@ class Problem:
             integers=frozenset(positions[label] for label, each in columns.items() if _is_integer(label, each)),
             name=str(name),
         )
+        logic = Logic(
+            dict(_conditions(conditions, self._data)),
+            list(_sets(sets, positions, numbers)),
+            _semicontinuous(semicontinuous, positions),
+        )
+        self._data = replace(self._data, logic=logic)
         numbers.warn_about_noise()
 
     @classmethod
@@ -126,6 +154,25 @@ class Problem:
             }
         )
 
+    @cached_property
+    def conditions(self) -> Mapping[str, Condition]:
+        data, cases = self._data, cast(Mapping[int, Is], self._data.logic.conditions)
+        return MappingProxyType(
+            {data.constraints[row]: Condition(data.variables[j], int(value)) for row, (j, value) in cases.items()}
+        )
+
+    @cached_property
+    def sets(self) -> Mapping[str, SOS]:
+        names, sets = self._data.variables, {}
+        for name, level, columns, weights in self._data.logic.sets:
+            members = {names[column]: to_fraction(weight) for column, weight in zip(columns, weights, strict=True)}
+            sets[name] = SOS(level, MappingProxyType(members))
+        return MappingProxyType(sets)
+
+    @cached_property
+    def semicontinuous(self) -> frozenset[str]:
+        return frozenset(self._data.variables[column] for column in self._data.logic.semicontinuous)
+
     def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
         """Write an MPS or LP file that `chubanov.read` turns back into an equal problem.
 
@@ -144,7 +191,7 @@ class Problem:
         """Equal problems have the same names and numbers, in any order; the problem's own name does not count."""
         if not isinstance(other, Problem):
             return NotImplemented
-        parts = ("sense", "constant", "objective", "variables", "constraints")
+        parts = ("sense", "constant", "objective", "variables", "constraints", "conditions", "sets", "semicontinuous")
         return all(getattr(self, part) == getattr(other, part) for part in parts)
 
     def __hash__(self) -> int:
@@ -208,6 +255,45 @@ def _terms(
         if name not in positions:
             raise ModelError(f"{where} uses {name!r}, which is not among the variables")
         yield positions[name], numbers.exact(value, where)
+
+
+def _records(given: object, record: type[Any], what: str) -> Iterator[tuple[str, Any]]:
+    if not isinstance(given, Mapping):
+        raise ModelError(f"{what}s must map names to chubanov.{record.__name__}s, but is a {type(given).__name__}")
+    for name, each in given.items():
+        if not isinstance(name, str) or not isinstance(each, record):
+            raise ModelError(f"{what} {name!r} must be a chubanov.{record.__name__}, named by a string, not {each!r}")
+        yield name, each
+
+
+def _conditions(given: object, data: ProblemData) -> Iterator[tuple[int, Is]]:
+    for name, each in _records(given, Condition, "condition"):
+        if name not in data.constraint_positions:
+            raise ModelError(f"there is a condition on {name!r}, which is not among the constraints")
+        column = data.variable_positions.get(each.variable) if isinstance(each.variable, str) else None
+        if column is None or not data.is_binary(column):
+            fault = "not among the variables" if column is None else "not binary"
+            raise ModelError(f"constraint {name!r} depends on variable {each.variable!r}, which is {fault}")
+        if not isinstance(each.value, Hashable) or each.value not in (0, 1):
+            raise ModelError(f"the condition of constraint {name!r} must have the value 0 or 1, not {each.value!r}")
+        yield data.constraint_positions[name], Is(column, bool(each.value))
+
+
+def _sets(given: object, positions: dict[str, int], numbers: NumberReader) -> Iterator[OrderedSet]:
+    for name, each in _records(given, SOS, "set"):
+        if not isinstance(each.type, Hashable) or each.type not in (1, 2):
+            raise ModelError(f"set {name!r} must be of type 1 or 2, not {each.type!r}")
+        yield ordered_set(name, int(each.type), _terms(each.weights, positions, numbers, f"set {name!r}"))
+
+
+def _semicontinuous(given: object, positions: dict[str, int]) -> frozenset[int]:
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise ModelError(f"semicontinuous must list the names of variables, but is a {type(given).__name__}")
+    names = list(given)
+    for name in names:
+        if not isinstance(name, str) or name not in positions:
+            raise ModelError(f"semicontinuous has {name!r}, which is not among the variables")
+    return frozenset(map(positions.__getitem__, names))
 
 
 def _limit(number: Rational | None) -> Fraction | None:

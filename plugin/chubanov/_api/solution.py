@@ -30,10 +30,9 @@ class Solution(Answer):
 
         data = self._model("a conflict", Status.INFEASIBLE)
         if self.farkas is None:
-            raise ChubanovError(
-                "a conflict needs an infeasible relaxation, and this model was proved infeasible only with its "
-                "integer variables whole; solve with relax_integers=True to see where fractions would do"
-            )
+            from chubanov._solving.conflict import integer_conflict
+
+            return integer_conflict(data, self, time_limit)
         return find_conflict(data, self.farkas.vector, time_limit)
 
     @cached_property

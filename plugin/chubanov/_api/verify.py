@@ -7,12 +7,14 @@ import gmpy2
 
 from chubanov._api.solution import Solution
 from chubanov._api.solve import translate
-from chubanov._proof.check import check
+from chubanov._proof.check import check, check_point
 from chubanov._proof.claims import check_no_other_claims, check_whole
+from chubanov._proof.logic.points import check_logic
 from chubanov._proof.repairs import check_repairs
 from chubanov._records.answer import Status
 from chubanov._records.data import ProblemData
 from chubanov._records.errors import ProofError
+from chubanov._records.named import EMPTY
 from chubanov._records.options import Options
 from chubanov_engine.numbers.run import Run
 
@@ -40,16 +42,26 @@ def verify(
         raise ProofError(f"expected a Solution, not a {type(solution).__name__}{hint}")
     with gmpy2.context():
         data = check_repairs(translate(model, options, Run()).data, solution.repairs, options.repair)
-        asked = replace(data, integers=frozenset()) if options.relax_integers else data
+        asked = replace(data.relaxed(), integers=frozenset()) if options.relax_integers else data
         if solution._integer:
-            _check_integer(asked, solution, has_file=proof is not None, is_relaxed=asked.integers != data.integers)
+            _check_integer(
+                asked, solution, has_file=proof is not None, is_relaxed=asked.is_discrete != data.is_discrete
+            )
         else:
-            check(data, solution)
+            check(data.relaxed(), solution)
             check_no_other_claims(solution)
             if solution.status != Status.INFEASIBLE:
                 check_whole(asked, solution)
+                if asked.logic:
+                    _check_relaxed_point(asked, solution)
         if proof is not None:
             _check_file(data, solution, proof)
+
+
+def _check_relaxed_point(data: ProblemData, solution: Solution) -> None:
+    """What is proved of the relaxation carries over if the point, and any ray, keep to the logic too."""
+    in_force, bare = check_logic(data, solution), replace(solution, slacks=EMPTY)
+    (check if solution.status == Status.UNBOUNDED else check_point)(in_force, bare)
 
 
 def _check_integer(data: ProblemData, solution: Solution, has_file: bool, is_relaxed: bool) -> None:
@@ -73,14 +85,14 @@ def _check_integer(data: ProblemData, solution: Solution, has_file: bool, is_rel
 
 def _check_file(data: ProblemData, solution: Solution, path: str | os.PathLike[str]) -> None:
     from chubanov._formats.vipr import check_file
-    from chubanov._formats.vipr.model import spelled
+    from chubanov._formats.vipr.model import spelled, stated_model
     from chubanov._proof.vipr.records import Statement
     from chubanov._proof.vipr.subject import check_claim, check_subject
 
     def check_statement(statement: Statement) -> None:
-        is_relaxed = not (solution._integer or statement.integers)
-        subject = replace(data, integers=frozenset()) if is_relaxed else data
-        check_subject(statement, subject, [spelled(name) for name in data.variables])
+        subject = stated_model(data).data if solution._integer else data.relaxed()
+        subject = subject if solution._integer or statement.integers else replace(subject, integers=frozenset())
+        check_subject(statement, subject, [spelled(name) for name in subject.variables])
         check_claim(statement, data, solution)
 
     check_file(path, check_statement)

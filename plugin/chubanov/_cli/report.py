@@ -38,11 +38,9 @@ def standing_lines(title: str, solution: Solution, is_relaxed: bool) -> Iterator
 
 
 def conflict_lines(solution: Solution, seconds: float | None) -> Iterator[str]:
-    if solution.status == Status.INFEASIBLE and solution._integer:
-        yield "conflict: none, as the proof needs the integers; --relax-integers shows whether fractions would do"
-    elif solution.status == Status.INFEASIBLE:
+    if solution.status == Status.INFEASIBLE:
         conflict = solution.conflict(time_limit=seconds)
-        yield from explanation(conflict, with_decimal(conflict.gap))
+        yield from explanation(conflict, with_decimal)
     elif solution.objective is None and solution.status != Status.UNBOUNDED:
         yield "conflict: none, as the model was not proved infeasible"
     else:
@@ -70,7 +68,7 @@ def _lines(solution: Solution, data: ProblemData | None, relax_integers: bool, w
     if data is None or (has_stopped and solution.objective is None and solution.bound is None):
         yield f"status: {solution.status} (nothing was proved)"
         return
-    yield from standing_lines("status", solution, relax_integers and bool(data.integers))
+    yield from standing_lines("status", solution, relax_integers and data.is_discrete)
     if solution.status == Status.INFEASIBLE and solution._integer:
         yield NO_WHOLE_POINT
     elif has_stopped and solution.objective is None:

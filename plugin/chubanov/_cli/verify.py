@@ -13,7 +13,7 @@ from chubanov._cli.exits import Exit
 from chubanov._cli.paths import source
 from chubanov._cli.report import standing_lines, with_decimal
 from chubanov._formats.vipr import check_file
-from chubanov._formats.vipr.model import spelled
+from chubanov._formats.vipr.model import spelled, stated_model
 from chubanov._proof.vipr.records import Claim
 from chubanov._proof.vipr.subject import check_subject
 from chubanov._records.errors import OptionError
@@ -39,17 +39,17 @@ def _solution(chosen: Namespace) -> Iterator[str]:
     problem, solution = read(source(chosen.model)), Solution.load(source(chosen.solution))
     proof = None if chosen.proof is None else source(chosen.proof)
     verify(problem, solution, relax_integers=chosen.relax_integers, proof=proof, repair=chosen.repair)
-    yield from standing_lines("verified", solution, chosen.relax_integers and bool(problem._data.integers))
+    yield from standing_lines("verified", solution, chosen.relax_integers and problem._data.is_discrete)
 
 
 def _proof_of_model(chosen: Namespace) -> Iterator[str]:
     data = read(source(chosen.model))._data
-    subject = replace(data, integers=frozenset()) if chosen.relax_integers else data
-    names = [spelled(name) for name in data.variables]
+    subject = replace(data.relaxed(), integers=frozenset()) if chosen.relax_integers else stated_model(data).data
+    names = [spelled(name) for name in subject.variables]
     statement = check_file(source(chosen.proof), lambda statement: check_subject(statement, subject, names))
     sign = 1 if statement.maximise == data.maximise else -1
     ends = [None if end is None else sign * end + data.constant for end in statement.claim[1:]][::sign]
-    relaxed = " (integers relaxed)" if subject.integers != data.integers else ""
+    relaxed = " (integers relaxed)" if chosen.relax_integers and data.is_discrete else ""
     yield from _claim_lines(Claim(statement.claim.infeasible, *ends), relaxed)
 
 

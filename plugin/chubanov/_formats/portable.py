@@ -9,6 +9,7 @@ say how to get the original back. Since the file is right without them, a note t
     ["name", NAME]                  the problem's name
     ["variable", WRITTEN, NAME]     a name that the format does not allow
     ["constraint", WRITTEN, NAME]
+    ["set", WRITTEN, NAME]
     ["constant", WRITTEN]           a variable fixed at 1, whose cost is the objective's constant
     ["range", WRITTEN, OTHER]       one constraint, written as a row for its lower limit and another for its upper
     ["filler", WRITTEN]             an empty row, in a format that needs at least one
@@ -30,7 +31,7 @@ from chubanov_engine.numbers.sparse import SparseMatrix
 NOTE_MARK = "chubanov: "
 
 _NOTE = re.compile(rf"^[ \t]*[*\\][ \t]*{NOTE_MARK}[ \t]*(\[.*)", re.MULTILINE)
-_NOTE_SIZES = {"name": 2, "variable": 3, "constraint": 3, "constant": 2, "range": 3, "filler": 2}
+_NOTE_SIZES = {"name": 2, "variable": 3, "constraint": 3, "set": 3, "constant": 2, "range": 3, "filler": 2}
 
 
 class Dialect(NamedTuple):
@@ -39,6 +40,7 @@ class Dialect(NamedTuple):
     allows_name: Callable[[str], bool]
     allows_range: Callable[[Rational, Rational], bool]
     needs_a_row: bool
+    allows_set_name: Callable[[str], bool] = bool
 
 
 class FreshNames:
@@ -60,7 +62,7 @@ class FreshNames:
 def flatten(data: ProblemData, dialect: Dialect) -> tuple[ProblemData, list[str]]:
     """An equivalent problem that the dialect can say, with at least one variable and no constant; and the notes."""
     notes: list[list[str]] = []
-    fresh = FreshNames([*data.variables, *data.constraints])
+    fresh = FreshNames([*data.variables, *data.constraints, *(each.name for each in data.logic.sets)])
     data = _with_allowed_names(data, dialect, fresh, notes)
     if data.constant or not data.variables:
         data = _with_constant_as_variable(data, fresh.like("constant"))
@@ -75,7 +77,7 @@ def flatten(data: ProblemData, dialect: Dialect) -> tuple[ProblemData, list[str]
 
 def _with_allowed_names(data: ProblemData, dialect: Dialect, fresh: FreshNames, notes: list[list[str]]) -> ProblemData:
     def written(kind: str, prefix: str, name: str) -> str:
-        if dialect.allows_name(name):
+        if dialect.allows_name(name) and (kind != "set" or dialect.allows_set_name(name)):
             return name
         substitute = fresh.like(prefix + "_".join(re.findall("[A-Za-z0-9]+", name[:60])))
         notes.append([kind, substitute, name])
@@ -89,6 +91,9 @@ def _with_allowed_names(data: ProblemData, dialect: Dialect, fresh: FreshNames, 
         name=data.name if plain_title else "problem",
         variables=[written("variable", "x_", name) for name in data.variables],
         constraints=[written("constraint", "c_", name) for name in data.constraints],
+        logic=replace(
+            data.logic, sets=[each._replace(name=written("set", "s_", each.name)) for each in data.logic.sets]
+        ),
     )
 
 
@@ -110,12 +115,17 @@ def _with_ranges_split(data: ProblemData, dialect: Dialect, fresh: FreshNames, n
     split = [
         row
         for row, (low, up) in enumerate(zip(data.row_lower, data.row_upper, strict=True))
-        if low is not None and up is not None and low != up and not dialect.allows_range(low, up)
+        if low is not None
+        and up is not None
+        and low != up
+        and (row in data.logic.conditions or not dialect.allows_range(low, up))
     ]
     if not split:
         return data
-    names, upper = list(data.constraints), list(data.row_upper)
+    names, upper, conditions = list(data.constraints), list(data.row_upper), dict(data.logic.conditions)
     for row in split:
+        if row in conditions:
+            conditions[len(names)] = conditions[row]
         names.append(fresh.like(f"{names[row]}_upper"))
         notes.append(["range", names[row], names[-1]])
         upper.append(upper[row])
@@ -129,7 +139,14 @@ def _with_ranges_split(data: ProblemData, dialect: Dialect, fresh: FreshNames, n
         np.concatenate([matrix.values, copies.values]),
     )
     lower = [*data.row_lower, *[None] * len(split)]
-    return replace(data, constraints=names, row_lower=lower, row_upper=upper, matrix=stacked)
+    return replace(
+        data,
+        constraints=names,
+        row_lower=lower,
+        row_upper=upper,
+        matrix=stacked,
+        logic=replace(data.logic, conditions=conditions),
+    )
 
 
 def restore(data: ProblemData, source: Source) -> ProblemData:
@@ -182,7 +199,10 @@ class _Restorer:
         matrix = data.matrix
         for row, column, value in zip(matrix.rows.tolist(), matrix.columns.tolist(), matrix.values, strict=True):
             self._terms[row][column] = value
-        self._used = set(matrix.columns.tolist())
+        self._sets, logic = _Names([each.name for each in data.logic.sets]), data.logic
+        self._used = set(matrix.columns.tolist()).union(
+            logic.binaries, logic.semicontinuous, *(each.columns for each in logic.sets)
+        )
 
     def apply(self, kind: str, *names: str) -> bool:
         """Follow one note, if that leaves the program equivalent."""
@@ -192,6 +212,7 @@ class _Restorer:
         actions: dict[str, Callable[..., bool]] = {
             "variable": self._variables.rename,
             "constraint": self._constraints.rename,
+            "set": self._sets.rename,
             "constant": self._fold_constant,
             "range": self._join,
             "filler": self._drop_filler,
@@ -210,6 +231,8 @@ class _Restorer:
         row, other = map(self._constraints.positions.get, (name, other_name))
         if row is None or other is None or row == other or self._terms[row] != self._terms[other]:
             return False
+        if self._data.logic.conditions.get(row) != self._data.logic.conditions.get(other):
+            return False
         if self._row_upper[row] is not None or self._data.row_lower[other] is not None:
             return False
         self._row_upper[row] = self._row_upper[other]
@@ -226,7 +249,12 @@ class _Restorer:
     def problem(self) -> ProblemData:
         data = self._data
         rows, columns = list(self._constraints.positions.values()), list(self._variables.positions.values())
+        logic = data.logic.renumbered(
+            {old: new for new, old in enumerate(columns)}.__getitem__, {old: new for new, old in enumerate(rows)}
+        )
+        sets = [each._replace(name=name) for each, name in zip(logic.sets, self._sets.remaining(), strict=True)]
         return ProblemData(
+            logic=replace(logic, sets=sets),
             variables=self._variables.remaining(),
             lower=[data.lower[column] for column in columns],
             upper=[data.upper[column] for column in columns],

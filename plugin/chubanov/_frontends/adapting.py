@@ -24,7 +24,7 @@ T = TypeVar("T", bound=Translation)
 
 def starting_from(translation: T, values: Iterable[object], options: Options) -> T:
     """With the variables' present values as the first point of an integer search. Any that is no number is left out."""
-    if not translation.data.integers:
+    if not translation.data.is_discrete:
         return translation
     numbers = NumberReader(options.floats)
 

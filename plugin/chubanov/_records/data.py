@@ -1,12 +1,13 @@
 """A named linear program in flat form: what readers and adapters produce, and what a `Problem` holds."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Container, Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from chubanov._records.logic import Logic, holds
 from chubanov_engine.numbers.program import Bounds, LinearProgram
 from chubanov_engine.numbers.rationals import ZERO, Rational, objects
 from chubanov_engine.numbers.sparse import SparseMatrix
@@ -29,10 +30,53 @@ class ProblemData:
     integers: frozenset[int] = frozenset()  # positions in `variables`
     held: frozenset[int] = frozenset()  # those of the variables whose bounds no repair may move
     name: str = ""
+    logic: Logic = field(default_factory=Logic)
 
     def __getstate__(self) -> dict[str, Any]:
         """What is cached stays behind."""
         return {part.name: getattr(self, part.name) for part in fields(self)}
+
+    @property
+    def is_discrete(self) -> bool:
+        return bool(self.integers or self.logic)
+
+    def is_binary(self, column: int) -> bool:
+        lower, upper = self.lower[column], self.upper[column]
+        if lower is None or upper is None:
+            return False
+        return bool(lower > -1 and upper < 2 if column in self.integers else lower == upper and lower in (0, 1))
+
+    def relaxed(self) -> "ProblemData":
+        """Without its logic: a conditional row has no limits, and a semi-continuous variable's bounds take in 0."""
+        if not self.logic:
+            return self
+        lower, upper = list(self.lower), list(self.upper)
+        for column in self.logic.semicontinuous:
+            low, up = lower[column], upper[column]
+            lower[column], upper[column] = (
+                None if low is None else min(low, ZERO),
+                None if up is None else max(up, ZERO),
+            )
+        return self._plain(lower, upper, self.logic.conditions.keys())
+
+    def in_force_at(self, point: Sequence[Rational]) -> "ProblemData":
+        """The rows and bounds that count at a point. Its sets and rules are left out."""
+        if not self.logic:
+            return self
+        lower, upper = list(self.lower), list(self.upper)
+        for column in self.logic.semicontinuous:
+            if not point[column] and ((lower[column] or ZERO) > 0 or (upper[column] or ZERO) < 0):
+                lower[column] = upper[column] = ZERO
+        return self._plain(lower, upper, {row for row, case in self.logic.conditions.items() if not holds(case, point)})
+
+    def _plain(
+        self, lower: list[Rational | None], upper: list[Rational | None], lifted: Container[int]
+    ) -> "ProblemData":
+        row_lower, row_upper = (
+            [None if row in lifted else limit for row, limit in enumerate(limits)]
+            for limits in (self.row_lower, self.row_upper)
+        )
+        return replace(self, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper, logic=Logic())
 
     @cached_property
     def variable_positions(self) -> dict[str, int]:
@@ -45,6 +89,8 @@ class ProblemData:
     @cached_property
     def program(self) -> LinearProgram:
         """The engine's form, which always minimises. It shares no array with this record, which the check relies on."""
+        if self.logic:
+            return self.relaxed().program
         given = self.matrix
         matrix = SparseMatrix(given.shape, given.rows.copy(), given.columns.copy(), given.values.copy())
         cost = objects(self.cost)

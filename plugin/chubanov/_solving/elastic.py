@@ -40,6 +40,7 @@ class Elastic:
         rows, columns, values = matrix.rows.tolist(), matrix.columns.tolist(), matrix.values.tolist()
         variables, bounds = list(data.variables), {"lower": list(data.lower), "upper": list(data.upper)}
         constraints, limits = list(data.constraints), {"lower": list(data.row_lower), "upper": list(data.row_upper)}
+        conditions = dict(data.logic.conditions)
 
         def add_row(name: str, terms: list[int], weights: list[Rational], side: Side, limit: Rational | None) -> None:
             rows.extend([len(constraints)] * len(terms))
@@ -52,6 +53,8 @@ class Elastic:
         for row, (low, up) in enumerate(zip(data.row_lower, data.row_upper, strict=True)):
             if low is not None and up is not None and low > up:  # one row cannot hold both
                 own = np.flatnonzero(matrix.rows == row)
+                if row in conditions:
+                    conditions[len(constraints)] = conditions[row]
                 add_row(str(row), matrix.columns[own].tolist(), matrix.values[own].tolist(), "upper", up)
                 limits["upper"][row] = None
         for column, side in soft:
@@ -77,6 +80,7 @@ class Elastic:
             row_upper=limits["upper"],
             matrix=sparse_matrix((len(constraints), len(variables)), rows, columns, values),
             maximise=False,
+            logic=replace(data.logic, conditions=conditions),
             constant=ZERO,
         )
 

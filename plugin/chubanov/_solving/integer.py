@@ -1,10 +1,11 @@
 """An integer program: the search writes its proof to the checker as it goes, and the outcome is named and confirmed."""
 
 import time
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from gmpy2 import mpq
@@ -12,8 +13,10 @@ from gmpy2 import mpq
 from chubanov._proof.check import check
 from chubanov._proof.integer.checker import Checker
 from chubanov._proof.integer.verdict import confirm
+from chubanov._proof.logic.lowering import Lowering
 from chubanov._records.answer import Answer, Status
-from chubanov._records.data import Translation
+from chubanov._records.data import ProblemData, Translation
+from chubanov._records.logic import Is
 from chubanov._records.named import NamedVector
 from chubanov._records.options import Options
 from chubanov._records.text import to_fraction
@@ -21,35 +24,55 @@ from chubanov._solving.linear import engine_settings
 from chubanov._solving.outcome import named_point, to_answer
 from chubanov._solving.warm import carried_point
 from chubanov_engine.integer import driver
+from chubanov_engine.integer.problem.conditions import Condition
 from chubanov_engine.integer.problem.outcomes import Infeasible, Limits, Optimal, Outcome, Unbounded
+from chubanov_engine.integer.proof.steps import Sink
 from chubanov_engine.lp import driver as linear_driver
 from chubanov_engine.lp import outcomes as linear_outcomes
-from chubanov_engine.numbers.rationals import Rational, Vector, zeros
+from chubanov_engine.numbers.rationals import ZERO, Rational, Vector, zeros
 from chubanov_engine.numbers.run import OutOfTime, Run, Stats
 
 
-def solve_integer(model: Translation, options: Options, previous: Answer | None, run: Run) -> Answer:
-    data = model.data
-    checker = Checker(data)
+def solve_integer(
+    model: Translation, options: Options, previous: Answer | None, run: Run, explains: bool = True
+) -> Answer:
+    """With `explains`, an infeasible relaxation is reported as such."""
+    data, lowering = model.data, Lowering(model.data)
+    checker = Checker(lowering.data)
     limits = Limits(mpq(options.relative_gap), mpq(options.absolute_gap), -1 if data.maximise else 1, data.constant)
-    outcome = driver.solve(
-        data.program,
-        np.array(sorted(data.integers), dtype=np.intp),
-        engine_settings(options),
-        run,
-        checker.follow,
-        limits=limits,
-        first=model.first_point or carried_point(previous, data),
-        executor=options.executor,
-    )
+    if (first := model.first_point or carried_point(previous, data)) is not None and data.logic:
+        first = [*first, *lowering.completed([value or ZERO for value in first])[len(first) :]]
+    outcome = search(lowering.data, options, run, checker.follow, limits, first)
     began = time.perf_counter()  # not a stage, since what was found by the time limit must outlast it
     solution = _to_answer(outcome, model, limits, run.stats)
-    solution = replace(solution, _proof=confirm(checker, solution))
+    solution = replace(solution, _proof=confirm(checker, solution, data))
     run.stats.seconds["check"] = run.stats.seconds.get("check", 0.0) + time.perf_counter() - began
-    if solution.status == Status.INFEASIBLE:
+    if solution.status == Status.INFEASIBLE and explains:
         with suppress(OutOfTime, KeyboardInterrupt):  # the answer is proved either way
             solution = _infeasible_relaxation(model, options, run) or solution
     return solution
+
+
+def search(
+    lowered: ProblemData,
+    options: Options,
+    run: Run,
+    sink: Sink,
+    limits: Limits | None = None,
+    first: Sequence[Rational | None] | None = None,
+) -> Outcome:
+    cases = cast(Mapping[int, Is], lowered.logic.conditions)
+    return driver.solve(
+        lowered.program,
+        np.array(sorted(lowered.integers), dtype=np.intp),
+        engine_settings(options),
+        run,
+        sink,
+        conditions={row: Condition(*case, lowered.row_lower[row]) for row, case in cases.items()},
+        limits=limits,
+        first=first,
+        executor=options.executor,
+    )
 
 
 def _to_answer(outcome: Outcome, model: Translation, limits: Limits, stats: Stats) -> Answer:
@@ -63,10 +86,11 @@ def _to_answer(outcome: Outcome, model: Translation, limits: Limits, stats: Stat
     if isinstance(outcome, Infeasible):
         return Answer(status=Status.INFEASIBLE, **parts)
     if outcome.values is not None:
-        point = Vector.gather(outcome.values)
-        parts |= named_point(model, point, Vector(data.matrix.times(point.entries), point.denominator))
+        point = Vector.gather(values := outcome.values[: len(data.variables)])
+        in_force = replace(model, data=data.in_force_at(values.tolist()))
+        parts |= named_point(in_force, point, Vector(data.matrix.times(point.entries), point.denominator))
     if isinstance(outcome, Unbounded):
-        ray = NamedVector(data.variables, Vector(outcome.ray), model.variable_name)
+        ray = NamedVector(data.variables, Vector(outcome.ray[: len(data.variables)]), model.variable_name)
         return Answer(status=Status.UNBOUNDED, ray=ray, **parts)
     objective = shown(outcome.objective)
     if isinstance(outcome, Optimal):
@@ -76,6 +100,7 @@ def _to_answer(outcome: Outcome, model: Translation, limits: Limits, stats: Stat
 
 def _infeasible_relaxation(model: Translation, options: Options, run: Run) -> Answer | None:
     """Where the integers are not to blame, Farkas multipliers say more than a tree: they lead to a conflict."""
+    model = replace(model, data=model.data.relaxed())
     program = model.data.program
     run.note("relaxation", "are the integers to blame?")
     outcome = linear_driver.solve(replace(program, cost=zeros(program.column_count)), engine_settings(options), run)

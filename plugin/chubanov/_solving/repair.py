@@ -22,25 +22,25 @@ from chubanov_engine.numbers.rationals import Vector
 from chubanov_engine.numbers.run import OutOfTime, Run
 
 
-def cures(infeasible: Answer, options: Options, run: Run) -> Iterator[tuple[list[Move], Answer]]:
+def cures(data: ProblemData, infeasible: Answer, options: Options, run: Run) -> Iterator[tuple[list[Move], Answer]]:
     """The moves to try in turn, each with an unchecked solution to start from.
 
     The relaxation's come first: if they cure an integer program too, no others can be less.
     """
-    data, share, violation = infeasible._data, mpq(options.repair), proved_violation(infeasible)
-    assert data is not None
-    elastic = Elastic(replace(data, integers=frozenset()) if options.relax_integers else data, share)
+    share, violation = mpq(options.repair), proved_violation(infeasible)
+    data = replace(data, held=data.held.union(data.logic.semicontinuous, data.logic.binaries))
+    data = replace(data.relaxed(), integers=frozenset()) if options.relax_integers else data
     if violation is not None:
         if violation.share > share:
             return
         run.note("repair", "seeking the least move that makes the model feasible")
-        if (least := _least_for_relaxation(elastic, infeasible, options, run)) is None:
+        if (least := _least_for_relaxation(Elastic(data.relaxed(), share), infeasible, options, run)) is None:
             return
-        yield _moves(data, least.values.vector), least
-    if elastic.data.integers:
+        yield _moves(data.relaxed(), least.values.vector), least
+    if data.is_discrete:
         run.note("repair", "seeking the least move that admits whole values")
-        if (least := _least_for_integers(elastic, options, run)) is not None:
-            yield _moves(data, least.values.vector), least
+        if (least := _least_for_integers(Elastic(data, share), options, run)) is not None:
+            yield _moves(data.in_force_at(least.values.vector.reduced().tolist()), least.values.vector), least
 
 
 def _least_for_relaxation(elastic: Elastic, solution: Answer, options: Options, run: Run) -> Answer | None:
@@ -70,15 +70,13 @@ def _worth_moving(elastic: Elastic, data: ProblemData, solution: Answer) -> list
 
 def _least_for_integers(elastic: Elastic, options: Options, run: Run) -> Answer | None:
     """This search only proposes the moves, so its proof is not kept: the model is solved again after them."""
-    from chubanov_engine.integer import driver as integer_driver
+    from chubanov._proof.logic.lowering import Lowering
+    from chubanov._solving.integer import search
     from chubanov_engine.integer.problem.outcomes import Optimal, Stopped
 
-    data = elastic.program(elastic.movable(range(len(elastic.data.variables))))
-    integers = np.array(sorted(data.integers), dtype=np.intp)
+    data = Lowering(elastic.program(elastic.movable(range(len(elastic.data.variables))))).data
     with run.unlocated():
-        outcome = integer_driver.solve(
-            data.program, integers, engine_settings(options), run, lambda step: None, executor=options.executor
-        )
+        outcome = search(data, options, run, lambda step: None)
     if isinstance(outcome, Stopped):
         raise KeyboardInterrupt if outcome.reason == "interrupted" else OutOfTime
     if not isinstance(outcome, Optimal):

@@ -54,12 +54,14 @@ def read_and_solve(
 
 
 def _proved(model: Translation, options: Options, previous: Answer | None, run: Run, form: str = "given") -> Answer:
-    if model.data.integers and not options.relax_integers:
+    if model.data.is_discrete and not options.relax_integers:
         from chubanov._solving.integer import solve_integer
 
         solution = solve_integer(model, options, previous, run)
     else:
-        solution = solve_linear(model, options, previous, run)
+        solution = solve_linear(
+            replace(model, data=model.data.relaxed()) if model.data.logic else model, options, previous, run
+        )
     if solution.status not in (Status.TIME_LIMIT, Status.INTERRUPTED) or solution.values or solution.bound is not None:
         run.note("check", f"passed: the certificate holds exactly for the model as {form}")
     return solution
@@ -70,7 +72,7 @@ def _repaired(model: Translation, solution: Answer, options: Options, run: Run) 
     from chubanov._solving.repair import cures
 
     first_start = run.stats.start
-    for moves, start in cures(solution, options, run):
+    for moves, start in cures(model.data, solution, options, run):
         repairs = Repairs(moves, model.variable_name, model.constraint_name)
         for line in repair_lines(repairs):
             run.note("repair", line)

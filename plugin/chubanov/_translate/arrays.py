@@ -9,6 +9,7 @@ from scipy import sparse
 
 from chubanov._records.data import ProblemData, sparse_matrix
 from chubanov._records.errors import ModelError
+from chubanov._records.logic import Logic
 from chubanov._records.numbers import NumberReader
 from chubanov_engine.numbers.rationals import Array, Rational
 from chubanov_engine.numbers.run import Run
@@ -33,6 +34,7 @@ def from_arrays(
     # No value is at least +inf, or at most -inf. SciPy calls that infeasible, and so are the bounds that stand for it.
     empty = frozenset(k for k, (low, up) in enumerate(pairs) if _is(low, math.inf) or _is(up, -math.inf))
     pairs = [[1, 0] if k in empty else pair for k, pair in enumerate(pairs)]
+    kinds = _kinds(integrality, len(cost))
     data = ProblemData(
         variables=[f"x{k}" for k in range(len(cost))],
         lower=[numbers.lower(_none_for_nan(low), f"bounds[{k}]") for k, (low, _) in enumerate(pairs)],
@@ -47,8 +49,9 @@ def from_arrays(
             [column for _, column in entries],
             list(entries.values()),
         ),
-        integers=_integers(integrality, len(cost)),
+        integers=frozenset(k for k, kind in enumerate(kinds) if kind in (1, 3)),
         held=empty,
+        logic=Logic(semicontinuous=frozenset(k for k, kind in enumerate(kinds) if kind in (2, 3))),
     )
     numbers.warn_about_noise()
     return data, len(most)
@@ -132,14 +135,14 @@ def _none_for_nan(bound: Any) -> Any:
     return None if isinstance(bound, float | np.floating) and np.isnan(bound) else bound
 
 
-def _integers(given: Any, count: int) -> frozenset[int]:
+def _kinds(given: Any, count: int) -> list[Any]:
     kinds = _vector(given, "integrality")
     if len(kinds) not in (0, 1, count):
         raise ModelError(f"integrality must have one entry or {count}, but has {len(kinds)}")
     for position, kind in enumerate(kinds):
-        if kind in (2, 3):
-            semi = "semi-continuous" if kind == 2 else "semi-integer"
-            raise ModelError(f"integrality[{position}] is {kind!r}, {semi}; model that with a binary variable")
-        if kind not in (0, 1):
-            raise ModelError(f"integrality[{position}] is {kind!r}; only 0 (continuous) and 1 (integer) are supported")
-    return frozenset(k for k, kind in enumerate(kinds * count if len(kinds) == 1 else kinds) if kind)
+        if kind not in (0, 1, 2, 3):
+            raise ModelError(
+                f"integrality[{position}] is {kind!r}, not 0 (continuous), 1 (integer), 2 (semi-continuous) or "
+                "3 (semi-integer)"
+            )
+    return kinds * count if len(kinds) == 1 else kinds

@@ -13,6 +13,7 @@ from chubanov_engine.integer.search import restarts, workers
 from chubanov_engine.integer.separation.separator import Separator
 from integer_models import INTEGER_CASES, integer_case
 from integer_programs import awkward_program, conflicts, knapsacks, schedule
+from logic_programs import logic_program
 
 pytestmark = pytest.mark.filterwarnings("ignore::chubanov.ChubanovWarning")
 
@@ -93,3 +94,8 @@ def test_a_proof_joined_from_workers(assert_accepted, monkeypatch):
         solution = chubanov.solve(problem := lines_of_a_space(), executor=executor)
     assert (solution.status, sum(bool(result.steps) for result in results) > 1) == ("optimal", True)
     assert_accepted(problem, solution)
+
+
+def test_logic_within_bounds(assert_accepted):
+    for problem in (logic_program(seed, bounded=True) for seed in range(25)):
+        assert_accepted(problem, chubanov.solve(problem))

@@ -170,13 +170,22 @@ def test_integers_that_leave_a_linear_program(plan, solver):
     assert plan.problem.valid()
 
 
-def test_sos_is_refused(plan, solver):
+@pytest.mark.parametrize(("level", "optimum"), [(1, 7), (2, Fraction(42, 5))])
+def test_sets(level, optimum, solver):
+    problem = pulp.LpProblem("sets", pulp.LpMaximize)
+    x, y, z, idle = (problem.add_variable(name, 0) for name in ("x", "y", "z", "idle"))
+    problem += x + y + z
+    problem += x + 5 * y <= 12
+    problem += x <= 7
+    problem += z <= 6
+    members = {x: 1, z: 3, y: 2, idle: 4}
     if PULP_4:
-        plan.problem.add_sos_group(pulp._rustcore.SosKind.Sos1, "one", {plan.x: 1, plan.y: 2})
+        problem.add_sos_group(getattr(pulp._rustcore.SosKind, f"Sos{level}"), "one", members)
     else:
-        plan.problem.sos1["one"] = {plan.x: 1, plan.y: 2}
-    with pytest.raises(chubanov.ModelError, match="'plan' has SOS constraints"):
-        plan.problem.solve(solver)
+        getattr(problem, f"sos{level}")["one"] = members
+    problem.solve(solver)
+    assert solver.solution.objective == optimum
+    assert (x.varValue, idle.varValue) == (7 if level == 1 else 0, 0)
 
 
 @only_pulp_3

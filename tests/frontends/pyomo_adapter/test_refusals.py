@@ -5,9 +5,7 @@ import io
 import math
 
 import pyomo.environ as pyo
-import pyomo.kernel as pmo
 import pytest
-from pyomo.gdp import Disjunct, Disjunction
 from pyomo.mpec import Complementarity, complements
 
 import chubanov
@@ -59,8 +57,6 @@ def snapshot(model):
         (domain(lambda: pyo.Set(initialize=[0.5, 1.5, 2.5])), "variable 'y' has the domain choices"),
         (lambda m: m.profit.set_value(m.x * m.x), "objective 'profit' is not linear"),
         (lambda m: m.add_component("other", pyo.Objective(expr=m.x)), r"2 objectives .*\('profit', 'other'\)"),
-        (lambda m: m.add_component("one", pyo.SOSConstraint(var=m.pair, sos=1)), "SOSConstraint 'one' is active"),
-        (lambda m: m.add_component("either", Disjunct()), "Disjunct 'either' is active"),
     ],
 )
 def test_bad_model(plan, solver, spoil, message):
@@ -123,27 +119,12 @@ def test_a_nonlinear_term_too_long_to_print(plan, solver):
 @pytest.mark.parametrize(
     ("build", "hint"),
     [
-        (lambda m: Disjunction(expr=[[m.x >= 1], [m.y >= 1]]), "'gdp.bigm'"),
-        (
-            lambda m: pyo.Piecewise(m.y, m.x, pw_pts=[0, 1, 2, 3], f_rule=[0, 2, 1, 3], pw_constr_type="EQ"),
-            "pw_repn='CC'",
-        ),
-        (lambda m: pyo.LogicalConstraint(expr=m.flag), "'core.logical_to_linear'"),
         (lambda m: Complementarity(expr=complements(m.x >= 0, m.y >= 0)), "'mpec.simple_disjunction'"),
         (lambda m: pyo.Constraint(expr=m.y >= m.x**2), "Piecewise can approximate"),
     ],
 )
 def test_a_refusal_names_pyomos_reformulation(plan, solver, build, hint):
     plan.x.setub(3)
-    plan.flag = pyo.BooleanVar()
     plan.bad = build(plan)
     with pytest.raises(chubanov.ModelError, match=f"'bad.*{hint}"):
         solver.solve(plan)
-
-
-def test_kernel_sos(solver):
-    block = pmo.block()
-    block.x = pmo.variable_list([pmo.variable(lb=0), pmo.variable(lb=0)])
-    block.one = pmo.sos1(block.x)
-    with pytest.raises(chubanov.ModelError, match="'one' is active"):
-        solver.solve(block)

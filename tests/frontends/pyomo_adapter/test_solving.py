@@ -229,5 +229,5 @@ def test_the_solver_describes_itself(solver):
     assert solver.available()
     assert solver.has_capability("linear")
     assert solver.has_capability("integer")
-    assert not solver.has_capability("sos1")
+    assert solver.has_capability("sos1")
     assert ".".join(map(str, solver.version())) == chubanov.__version__

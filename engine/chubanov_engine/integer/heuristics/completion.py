@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from gmpy2 import mpq
 
+from chubanov_engine.integer.problem.conditions import Conditions, with_lower_limits
 from chubanov_engine.integer.problem.incumbent import Incumbent
 from chubanov_engine.integer.problem.presolved import Presolved
 from chubanov_engine.integer.relaxation.reconstruction import common_denominator
@@ -22,7 +23,13 @@ _LARGEST_DENOMINATOR = 10**6
 
 class Completion:
     def __init__(
-        self, program: LinearProgram, integer: Mask, settings: Settings, incumbent: Incumbent, run: Run
+        self,
+        program: LinearProgram,
+        integer: Mask,
+        conditions: Conditions,
+        settings: Settings,
+        incumbent: Incumbent,
+        run: Run,
     ) -> None:
         self.program, self.integer, self.settings, self.incumbent, self._run = (
             program,
@@ -31,6 +38,7 @@ class Completion:
             incumbent,
             run,
         )
+        self.conditions = conditions
 
     def try_point(self, proposal: Floats) -> bool:
         """Offer a feasible point with the proposal's integer values. Says whether there is one."""
@@ -73,8 +81,16 @@ class Completion:
         completed = self._completed(np.where(fixed, values, ZERO), fixed)
         return values if completed is None and self._is_feasible(values) else completed
 
+    def _in_force(self, values: Array, known: Mask | None = None) -> LinearProgram:
+        limits = {
+            row: lower
+            for row, (column, value, lower) in self.conditions.items()
+            if values[column] == value and (known is None or known[column])
+        }
+        return with_lower_limits(self.program, limits)
+
     def _is_feasible(self, values: Array) -> bool:
-        bounds = self.program.bounds
+        bounds = self._in_force(values).bounds
         every = np.concatenate([values, self.program.matrix.times(values)])
         return not (
             (every[bounds.has_lower] < bounds.lower[bounds.has_lower]).any()
@@ -84,7 +100,7 @@ class Completion:
 
     def _completed(self, values: Array, fixed: Mask) -> Array | None:
         """The best point that agrees with `values` on the `fixed` columns; they are zero on the others."""
-        program, free = self.program, np.flatnonzero(~fixed)
+        program, free = self._in_force(values, fixed), np.flatnonzero(~fixed)
         if len(free):
             matrix, count = program.matrix, program.column_count
             rows = np.unique(matrix.rows[~fixed[matrix.columns]])

@@ -14,9 +14,11 @@ from dataclasses import replace
 import numpy as np
 from gmpy2 import mpq
 
+from chubanov_engine.integer.problem.conditions import Conditions, with_lower_limits
 from chubanov_engine.integer.problem.model import to_float
 from chubanov_engine.numbers.program import LinearProgram
-from chubanov_engine.numbers.rationals import Floats, Mask, Rational
+from chubanov_engine.numbers.rationals import Floats, Mask, Rational, objects
+from chubanov_engine.numbers.sparse import SparseMatrix
 from chubanov_engine.start.guess import FloatProgram
 
 _LONGEST_RANGE = 2.0**29
@@ -24,6 +26,7 @@ _INTEGER_BOXES = (2.0**24, 2.0**20, 2.0**16, 2.0**12)
 _FINEST_UNIT = 1e-3  # to which its presolve scales an equation, to make the coefficients whole
 _WIDEST_RATIO = 1e9  # of a row's coefficients
 _SMALLER_M = 2**16  # times the row's least coefficient
+_GUESSED_M = 100
 _LARGEST_BITS = 24  # of a coefficient or a cost; a row with a larger one is scaled
 _LARGEST_SIDE = 1e15
 
@@ -42,6 +45,22 @@ def restriction(program: LinearProgram, integer: Mask) -> FloatProgram | None:
             lower, upper = np.append(lower, given.lower[count:]), np.append(upper, given.upper[count:])
             return replace(given, cost=cost, lower=lower, upper=upper)
     return None
+
+
+def with_guessed_ms(program: LinearProgram, conditions: Conditions) -> LinearProgram:
+    """Each conditional row as a plain one, with an M well beyond the numbers of the program."""
+    if not conditions:
+        return program
+    matrix, bounds = program.matrix, program.bounds
+    sizes = (abs(bounds.lower).max(), abs(bounds.upper).max(), *(abs(each.lower) for each in conditions.values()))
+    big = _GUESSED_M * max(*sizes, mpq(1))
+    rows, columns = (
+        np.append(matrix.rows, list(conditions)),
+        np.append(matrix.columns, [each.column for each in conditions.values()]),
+    )
+    values = np.append(matrix.values, objects(-big if each.value else big for each in conditions.values()))
+    limits = {row: each.lower - big * each.value for row, each in conditions.items()}
+    return with_lower_limits(replace(program, matrix=SparseMatrix(matrix.shape, rows, columns, values)), limits)
 
 
 def _with_smaller_ms(program: LinearProgram) -> FloatProgram:

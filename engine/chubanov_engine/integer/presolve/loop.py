@@ -1,6 +1,7 @@
 """The reductions that a proof can express: they remove no point that is integer, feasible and within the cutoff."""
 
 from chubanov_engine.integer.presolve.bounds import propagate, settle_forcing_rows
+from chubanov_engine.integer.presolve.conditions import bound_conditional_rows
 from chubanov_engine.integer.presolve.partitions import shift_by_partitions
 from chubanov_engine.integer.presolve.rows import tighten_rows
 from chubanov_engine.integer.presolve.screening import Screen
@@ -21,7 +22,7 @@ def presolve(model: Model, clock: Clock) -> Presolved:
             screen = _without_fixed_columns(model)
         if propagate(model, Propagator(screen.problem, clock), screen.problem.domain.copy()):
             screen = _without_fixed_columns(model)
-        has_new_rows = tighten_rows(model, screen, clock)
+        has_new_rows = tighten_rows(model, screen, clock) | bound_conditional_rows(model, clock)
         screen = Screen(screen.problem.with_rows_of(model))
         if shift_by_partitions(model, screen.problem):
             screen, has_new_rows = Screen(screen.problem.with_rows_of(model)), True

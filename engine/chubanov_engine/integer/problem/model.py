@@ -15,6 +15,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from gmpy2 import mpq
 
+from chubanov_engine.integer.problem.conditions import Conditions, with_lower_limits
 from chubanov_engine.integer.problem.incumbent import Incumbent
 from chubanov_engine.integer.proof.log import NO_MULTIPLIERS, ProofLog
 from chubanov_engine.integer.proof.steps import (
@@ -147,13 +148,25 @@ AnyDerivation: TypeAlias = Derivation | CliqueDerivation | CoverDerivation
 
 
 class Model:
-    def __init__(self, program: LinearProgram, integer: Mask, log: ProofLog, incumbent: Incumbent) -> None:
+    def __init__(
+        self,
+        program: LinearProgram,
+        integer: Mask,
+        log: ProofLog,
+        incumbent: Incumbent,
+        conditions: Conditions | None = None,
+    ) -> None:
         self.integer, self.log, self.incumbent = integer, log, incumbent
         self.cost, self.float_cost = program.cost, program.float_cost
         self.cutoff_row = program.row_count
         self.cut_count = 0  # of the cutting planes that the proof has
         self.bounds = _rounded_bounds(program, integer)
-        self.rows = _rows_of(program)
+        self.rows = _rows_of(with_lower_limits(program, {row: each.lower for row, each in (conditions or {}).items()}))
+        # The conditional rows, each with the bound that puts it in force once that is raised.
+        self.conditional = {
+            row: (2 * column + (not value), self.rows.pop(row))
+            for row, (column, value, _) in (conditions or {}).items()
+        }
         self.cuts: set[int] = set()  # the rows that the others imply, and that may be dropped again
         self.weakened: set[int] = set()  # those of them whose numbers were cut short
         self.takes_weakened_cuts = True
@@ -193,6 +206,12 @@ class Model:
             return
         self.fixed[list(value)] = True
         self.offset += sum(self.cost[column] * each for column, each in value.items() if each)
+        for number, (literal, row) in list(self.conditional.items()):
+            self.conditional[number] = literal, self._without_fixed(row)
+            if self.fixed[literal >> 1]:
+                del self.conditional[number]
+                if bounds[literal] == 1 - (literal & 1):
+                    self.rows[number] = row
         self.rows = {number: self._without_fixed(row) for number, row in self.rows.items()}
 
     def _without_fixed(self, row: Row) -> Row:

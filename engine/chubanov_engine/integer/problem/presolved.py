@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 from gmpy2 import mpq
 
+from chubanov_engine.integer.problem.conditions import with_lower_limits
 from chubanov_engine.integer.problem.model import SMALLEST, Model, Row, or_none
 from chubanov_engine.numbers.program import Bounds, LinearProgram
 from chubanov_engine.numbers.rationals import ZERO, Array, Floats, Integer, Mask, objects, to_floats
@@ -52,10 +53,13 @@ class Presolved:
         return problem
 
     def _take_rows(self, model: Model) -> None:
-        rows = list(model.rows.values())
-        self.rows = np.fromiter(model.rows, np.intp, len(rows))
+        """The conditional ones come first, and have no sides outside `sides_within` and `program_within`."""
+        self._exact_rows = {number: row for number, (_, row) in model.conditional.items()} | model.rows
+        self.literals = self.position_of_bounds[[literal for literal, _ in model.conditional.values()]]
+        rows = list(self._exact_rows.values())
+        self.rows = np.fromiter(self._exact_rows, np.intp, len(rows))
         self.height = len(rows)
-        self.is_cut = np.fromiter((number in model.cuts for number in model.rows), bool, len(rows))
+        self.is_cut = np.fromiter((number in model.cuts for number in self._exact_rows), bool, len(rows))
         lengths = np.fromiter((len(row.columns) for row in rows), np.intp, len(rows))
         self.starts = np.concatenate([[0], np.cumsum(lengths)])
         self.entry_rows = np.repeat(np.arange(len(rows)), lengths)
@@ -65,12 +69,26 @@ class Presolved:
         self._free_extreme_rows()
         is_mostly_moderate = self.is_extreme.sum() <= _EXTREME_SHARE * self.height
         self.fits_doubles = bool(self.width and is_mostly_moderate and self.has_moderate_costs)
-        self._exact_rows = dict(model.rows)
+        self.conditional_sides = self.row_lower[: len(self.literals)].copy()
+        self.row_lower[: len(self.literals)] = self.given_lower[: len(self.literals)] = -np.inf
         self._program: LinearProgram | None = None
 
     def exact_row(self, number: int) -> Row:
         """The cutoff's has no side."""
         return self._cost_row if number == self.cutoff_row else self._exact_rows[number]
+
+    def in_force(self, domain: Floats) -> Mask:
+        """By conditional row."""
+        in_force: Mask = domain[self.literals] > self.domain[self.literals]
+        return in_force
+
+    def sides_within(self, domain: Floats) -> Floats:
+        """The lower ones."""
+        sides: Floats = self.row_lower
+        if not len(self.literals):
+            return sides
+        conditional = np.where(self.in_force(domain), self.conditional_sides, -np.inf)
+        return np.append(conditional, sides[len(conditional) :])
 
     def row_counts(self, by_entry: Array) -> Array:
         return np.bincount(self.entry_rows, by_entry, self.height)
@@ -94,6 +112,7 @@ class Presolved:
             matrix = SparseMatrix((self.height, self.width), self.entry_rows, self.entry_columns, values)
             lower = [*or_none(self._bounds[0::2], has[0::2]), *(row.lower for row in rows)]
             upper = [*or_none(-self._bounds[1::2], has[1::2]), *(row.upper for row in rows)]
+            lower[self.width : self.width + len(self.literals)] = [None] * len(self.literals)
             self._program = LinearProgram(matrix, self.exact_cost, Bounds.of(lower, upper))
         return self._program
 
@@ -108,7 +127,8 @@ class Presolved:
                 bounds.upper[column], bounds.has_upper[column] = mpq(-value), True
             elif not k & 1 and not (bounds.has_lower[column] and bounds.lower[column] > value):
                 bounds.lower[column], bounds.has_lower[column] = mpq(value), True
-        return replace(self.program, bounds=bounds)
+        limits = {k: self.exact_row(int(self.rows[k])).lower for k in np.flatnonzero(self.in_force(domain)).tolist()}
+        return with_lower_limits(replace(self.program, bounds=bounds), limits)
 
     def in_full(self, values: Array) -> Array:
         """A point with the fixed columns put back."""

@@ -3,7 +3,7 @@
 The program is a `LinearProgram`, which minimises cost . x, with some columns integer. Its m rows have the numbers 0 to
 m - 1. Row m is the cutoff, cost . x <= best - grid, which exists from the first `Incumbent` on. There, `best` is the
 least objective of the incumbents so far, and `grid` is the gcd of the costs if only integer columns have one, else 0.
-Cuts have numbers above m.
+Cuts have numbers above m. A conditional row may be used only in a box that fixes its binary column at its value.
 
 A node is a box of bounds on the columns. At first node 0 alone is open: the program's own bounds, rounded inwards on
 the integer columns. Every step speaks of the points of one open node that are integer where they must be, and that

@@ -17,7 +17,7 @@ from chubanov_engine.lp import driver
 from chubanov_engine.lp.outcomes import CutOff, Outcome
 from chubanov_engine.lp.settings import Settings
 from chubanov_engine.numbers.program import LinearProgram
-from chubanov_engine.numbers.rationals import ONE, Array, Floats, Integer, Vector, zeros
+from chubanov_engine.numbers.rationals import ONE, Array, Floats, Indices, Integer, Vector, zeros
 from chubanov_engine.numbers.run import Run
 
 
@@ -65,6 +65,18 @@ class ExactNode:
             else incumbent.cutoff + incumbent.step * mpq(1, 2**20) - self._problem.offset
         )
         return driver.solve_below(self.program, settings, run, basis, cutoff)
+
+    def unmet_conditions(self, values: Array, ray: Array | None) -> Indices:
+        """The open binary columns whose values would put a row in force that the point, or the ray from it, fails."""
+        problem, found = self._problem, set()
+        if len(problem.literals):
+            levels = self.program.matrix.times(values)
+            moves = zeros(problem.height) if ray is None else self.program.matrix.times(ray)
+            for row, k in enumerate(problem.literals.tolist()):
+                fails = levels[row] < problem.exact_row(int(problem.rows[row])).lower or moves[row] < 0
+                if fails and values[k >> 1] == 1 - (k & 1):
+                    found.add(k >> 1)
+        return np.array(sorted(found), dtype=np.intp)
 
     def duals(self, reduced_costs: Vector) -> Array:
         return reduced_costs.part(slice(self._problem.width, None)).reduced()

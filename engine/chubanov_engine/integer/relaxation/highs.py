@@ -143,6 +143,10 @@ class Relaxation:
             self._highs.changeColsBounds(
                 len(columns), columns.astype(np.int32), domain[0::2][columns], -domain[1::2][columns]
             )
+        if len(self._problem.literals) and self._is_loaded:
+            sides = self._problem.sides_within(domain)
+            for row in (self._problem.in_force(domain) != self._problem.in_force(self._domain)).nonzero()[0].tolist():
+                self._highs.changeRowBounds(row, sides[row] * self._row_scales[row], math.inf)
         self._domain = domain.copy()
 
     def solve(self, limit: float = math.inf) -> LpStatus:

@@ -47,17 +47,17 @@ class Bounder:
     def __init__(self, problem: Presolved) -> None:
         self._problem = problem
         self._least = np.where(np.isfinite(problem.row_upper), -np.inf, 0.0)
-        self._most = np.where(np.isfinite(problem.row_lower), np.inf, 0.0)
         self._column_roundoff = (np.bincount(problem.entry_columns, minlength=problem.width) + 4) * ROUNDOFF
         self._sum_roundoff = (problem.width + problem.height + 8) * ROUNDOFF
         self._cost_sizes = abs(problem.cost)
 
-    def signed(self, duals: Floats) -> Floats:
+    def _signed(self, duals: Floats, lower_sides: Floats) -> Floats:
         """The duals without those that ask for a side which their row does not have."""
-        return np.minimum(np.maximum(duals, self._least), self._most)
+        return np.minimum(np.maximum(duals, self._least), np.where(lower_sides > -np.inf, np.inf, 0.0))
 
     def safe(self, duals: Floats, domain: Floats, *, farkas: bool = False) -> SafeBound | None:
-        problem, y = self._problem, self.signed(duals)
+        problem, lower_sides = self._problem, self._problem.sides_within(domain)
+        y = self._signed(duals, lower_sides)
         largest = float(abs(y).max(initial=0.0))
         if not largest < 2.0**_BITS:
             return None
@@ -77,7 +77,7 @@ class Bounder:
         distance = abs(at)
         reach = np.where(steepness > errors, distance, np.maximum(abs(lower), abs(upper)))
         taken = y[used]
-        sides = np.where(taken > 0, problem.row_lower[used], problem.row_upper[used])
+        sides = np.where(taken > 0, lower_sides[used], problem.row_upper[used])
         error = errors @ reach + self._sum_roundoff * (steepness @ distance + abs(taken) @ abs(sides))
         value = float(taken @ sides + steepness @ at - error) - (UNDERFLOW if error or len(used) else 0.0)
         if not (value > _NO_BOUND and error < -_NO_BOUND):
@@ -109,9 +109,9 @@ class Bounder:
         values = np.where(upper, -fixings.values, fixings.values)
         return Tighten(node, multipliers, self._problem.columns[fixings.bounds >> 1], upper, values)
 
-    def shortened(self, duals: Floats, tolerance: float) -> Array | None:
+    def shortened(self, duals: Floats, domain: Floats, tolerance: float) -> Array | None:
         """The short fractions that the duals seem to stand for. They can prove a tie, or cancel a column exactly."""
-        y = self.signed(duals)
+        y = self._signed(duals, self._problem.sides_within(domain))
         common = common_denominator(y, tolerance, _LARGEST_DENOMINATOR)
         if common is None:
             return None

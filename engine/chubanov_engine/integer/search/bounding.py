@@ -40,8 +40,9 @@ _WORK_OF_A_NODE, _WORK_OF_AN_EXACT_NODE = 250, 3000
 
 
 class RelaxationUnbounded(Exception):
-    def __init__(self, ray: Array) -> None:
+    def __init__(self, ray: Array, point: Array | None = None) -> None:
         self.ray = ray  # by the presolved problem's columns
+        self.point = point  # with conditional rows, a ray holds only from a feasible point of its own
 
 
 class Split(NamedTuple):
@@ -112,6 +113,11 @@ class NodeSolver:
         self._credit += _CREDIT_OF_A_CONFLICT * domain.continuous_conflicts - domain.rounds
         return split
 
+    def is_nearly_pruned(self, objective: float) -> bool:
+        if self.lp is None or self.incumbent.step:
+            return False
+        return self._limit(self.lp) - objective < FRACTIONAL * (abs(objective) + self.lp.cost_unit)
+
     def _propagate(self, node: Node, domain: Domain) -> None:
         if not domain.propagate():
             self._observe(node, math.inf)
@@ -155,7 +161,9 @@ class NodeSolver:
         safe = self._bounder.safe(duals, bounds)
         self._take_safe(node, domain, safe)
         values = np.minimum(np.maximum(lp.values(), bounds[0::2]), -bounds[1::2])
-        columns, objective = self._fractional(values, FRACTIONAL), float(self.problem.cost @ values)
+        objective = float(self.problem.cost @ values)
+        values[self._unmet_conditions(values, bounds)] = 0.5  # as good as fractional
+        columns = self._fractional(values, FRACTIONAL)
         if not len(columns):
             if objective < limit:
                 self.completion.try_lp_point(self.problem, values)
@@ -163,7 +171,7 @@ class NodeSolver:
             columns = self._fractional(values, _BARELY_FRACTIONAL)
         limit = self._limit(lp)
         if safe is None or not objective < limit:
-            short = self._bounder.shortened(duals, lp.dual_tolerance)
+            short = self._bounder.shortened(duals, bounds, lp.dual_tolerance)
             self._take(node, domain, self._exact(node, domain).dual_bound(short))
         if node.dual_bound is None or not objective < limit or not len(columns):
             return None
@@ -181,7 +189,9 @@ class NodeSolver:
         if safe is not None and safe.value > 0:
             self._close_empty(domain, safe.multipliers, safe)
         exact = self._exact(node, domain)
-        farkas = exact.farkas(self._bounder.shortened(ray / abs(ray[abs(ray) > 1e-9 * size]).min(), 1e-9))
+        farkas = exact.farkas(
+            self._bounder.shortened(ray / abs(ray[abs(ray) > 1e-9 * size]).min(), domain.for_lp(), 1e-9)
+        )
         if farkas is None and (basis := lp.basis()) is not None:
             farkas = exact.farkas(exact.ray_of(basis, ray, self._clock))
         if farkas is not None:
@@ -194,31 +204,58 @@ class NodeSolver:
         if self.lp is not None and basis is not None and self.incumbent.objective is not None:
             self._take(node, domain, exact.dual_bound_of(basis, self._clock))
         outcome = exact.solve(basis, self.completion.settings, self._clock)
-        if isinstance(outcome, Unbounded):
-            raise RelaxationUnbounded(outcome.ray.reduced())
         if isinstance(outcome, Infeasible):
             self._observe(node, math.inf)
             self._close_empty(domain, exact.multipliers(outcome.farkas.entries))
         assert not isinstance(outcome, Infeasible)
+        if isinstance(outcome, Unbounded):
+            return self._split_unbounded(exact, outcome)
         duals = exact.duals(outcome.reduced_costs)
         self._take(node, domain, exact.dual_bound(duals))
         assert not isinstance(outcome, CutOff)
         values = outcome.values.part(slice(problem.width)).reduced()
-        columns = np.array([j for j in problem.integers.tolist() if values[j].denominator != 1], dtype=np.intp)
-        if not len(columns):
+        if (split := self._split_exactly(exact, values)) is None:
             self.incumbent.offer(problem.in_full(values))
             self._take(node, domain, None)
-        objective = to_float(problem.exact_cost @ values)
-        self._observe(node, objective)
+        assert split is not None
+        self._observe(node, split.objective)
         if self.lp is None:
             node.start = outcome.basis
-        fractions = to_floats(objects(value - math.floor(value) for value in values[columns]))
-        position = self._choose(columns, np.minimum(fractions, 1 - 2**-53))
-        column = int(columns[position])
         if problem.fits_doubles:
             bounds = domain.for_lp()
-            self._fix(domain, bounds, self._bounder.safe(to_floats(duals), bounds), but=column)
-        return Split(column, math.floor(values[column]), float(fractions[position]), objective)
+            self._fix(domain, bounds, self._bounder.safe(to_floats(duals), bounds), but=split.column)
+        return split
+
+    def _split_unbounded(self, exact: ExactNode, outcome: Unbounded) -> Split:
+        ray, values = outcome.ray.reduced(), outcome.values.part(slice(self.problem.width)).reduced()
+        if not len(self.problem.literals):
+            raise RelaxationUnbounded(ray)
+        if (split := self._split_exactly(exact, values, ray)) is None:
+            raise RelaxationUnbounded(ray, self.problem.in_full(values))
+        return split._replace(objective=-math.inf)
+
+    def _split_exactly(self, exact: ExactNode, values: Array, ray: Array | None = None) -> Split | None:
+        objective, values = to_float(self.problem.exact_cost @ values), values.copy()
+        values[exact.unmet_conditions(values, ray)] = mpq(1, 2)
+        columns = np.array([j for j in self.problem.integers.tolist() if values[j].denominator != 1], dtype=np.intp)
+        if not len(columns):
+            return None
+        fractions = to_floats(objects(value - math.floor(value) for value in values[columns]))
+        position = self._choose(columns, np.minimum(fractions, 1 - 2**-53))
+        return Split(
+            int(columns[position]), math.floor(values[columns[position]]), float(fractions[position]), objective
+        )
+
+    def _unmet_conditions(self, values: Floats, bounds: Floats) -> Indices:
+        """The open binary columns whose values would put a row in force that seems to fail."""
+        problem = self.problem
+        literals: Indices = problem.literals
+        if not len(literals):
+            return literals
+        levels = problem.row_counts(problem.entries * values[problem.entry_columns])[: len(literals)]
+        fails = levels < problem.conditional_sides - FRACTIONAL * (1 + abs(problem.conditional_sides))
+        is_chosen = abs(values[literals >> 1] + (literals & 1) - 1) <= FRACTIONAL
+        return literals[fails & is_chosen & (bounds[literals] + bounds[literals ^ 1] < 0)] >> 1
 
     def _choose(self, columns: Indices, values: Floats) -> int:
         return len(columns) - 1 if self.last_first else self._brancher.by_pseudocosts(columns, values)
@@ -256,6 +293,8 @@ class NodeSolver:
     def _observe(self, node: Node, objective: float) -> None:
         if node.origin is not None:
             (k, distance, before), node.origin = node.origin, None
+            if before == -math.inf:
+                return
             self._brancher.observe(k, distance, objective - before)
             if objective == math.inf and self.lp is not None and self.incumbent.objective is not None:
                 self._brancher.observe(k, distance, self._limit(self.lp) - before)  # it rose at least so far
@@ -271,11 +310,14 @@ class NodeSolver:
             node.dual_bound = dual_bound
         if node.dual_bound is not None and self.incumbent.prunes(node.dual_bound):
             self._observe(node, math.inf)
-            domain.prove_integers(safe.rests_on() if safe is not None and node.dual_bound is dual_bound else None)
+            self._prove_for(domain, safe if node.dual_bound is dual_bound else None)
             self.log.write(self.incumbent.leaf(domain.node, node.dual_bound))
             raise _Closed
 
     def _close_empty(self, domain: Domain, farkas: Multipliers, safe: SafeBound | None = None) -> None:
-        domain.prove_integers(None if safe is None else safe.rests_on())
+        self._prove_for(domain, safe)
         self.log.close_empty(domain.node, farkas)
         raise _Closed
+
+    def _prove_for(self, domain: Domain, safe: SafeBound | None) -> None:
+        domain.prove_integers(None if safe is None else np.append(safe.rests_on(), self.problem.literals))

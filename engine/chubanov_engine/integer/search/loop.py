@@ -11,6 +11,7 @@ from chubanov_engine.integer.branching.pseudocosts import Pseudocosts
 from chubanov_engine.integer.heuristics.completion import Completion
 from chubanov_engine.integer.heuristics.mip import MipHeuristic
 from chubanov_engine.integer.problem.clock import Clock
+from chubanov_engine.integer.problem.conditions import Conditions
 from chubanov_engine.integer.problem.incumbent import Incumbent
 from chubanov_engine.integer.problem.model import ROOT, Model, RootClosed
 from chubanov_engine.integer.problem.outcomes import Infeasible, Limits, Optimal, Outcome, Reason, Stopped, Unbounded
@@ -39,12 +40,16 @@ _STEP_SECONDS_PER_ENTRY = 2.5e-8
 class _PointFound(Exception):
     """With an unbounded relaxation, one point is all that is sought."""
 
+    def __init__(self, values: Array | None) -> None:
+        self.values = values
+
 
 class Search:
     def __init__(
         self,
         program: LinearProgram,
         integer: Mask,
+        conditions: Conditions,
         settings: Settings,
         run: Run,
         log: ProofLog,
@@ -57,8 +62,8 @@ class Search:
         self.clock = clock = Clock(run)
         self._incumbent = Incumbent(program.cost, integer, log)
         self._incumbent.on_improvement = self._hear_of_point
-        self._model = Model(program, integer, log, self._incumbent)
-        self._completion = Completion(program, integer, self._settings, self._incumbent, clock)
+        self._model = Model(program, integer, log, self._incumbent, conditions)
+        self._completion = Completion(program, integer, conditions, self._settings, self._incumbent, clock)
         self._mip = MipHeuristic(self._completion, clock, enabled=with_highs)
         self._root = Root(self._model, self._completion, clock, self._poll)
         self._pseudocosts = Pseudocosts(program.column_count)
@@ -96,7 +101,7 @@ class Search:
                 if self._restarts.is_quick or self._ray is not None or not self._workers.advance(tree):
                     tree.advance()
             except RelaxationUnbounded as unbounded:
-                self._seek_any_point(tree.problem, unbounded.ray)
+                self._seek_any_point(tree.problem, unbounded)
                 return False
             self.clock.reserve = max(self._step_seconds, self._log.leaf_seconds) * len(tree)
         return True
@@ -106,9 +111,9 @@ class Search:
         with self._mip, closing(self._lattice):
             try:
                 reason = self._search(first)
-            except _PointFound:
-                assert incumbent.values is not None and self._ray is not None
-                return Unbounded(incumbent.values, self._ray)
+            except _PointFound as found:
+                assert found.values is not None and self._ray is not None
+                return Unbounded(found.values, self._ray)
             self._mip.stop()
             outcome = self._finish(reason)
         if self.clock.has_heard and not self.clock.stopped_between_steps:  # it came too late for a tick
@@ -154,16 +159,16 @@ class Search:
 
     def _hear_of_point(self) -> None:
         if self._ray is not None:
-            raise _PointFound
+            raise _PointFound(self._incumbent.values)
         self.progress.note()
 
-    def _seek_any_point(self, problem: Presolved, ray: Array) -> None:
+    def _seek_any_point(self, problem: Presolved, unbounded: RelaxationUnbounded) -> None:
         """The data is rational, so with an unbounded relaxation the program is unbounded if it has a point at all."""
         self._ray = zeros(self._program.column_count)
-        self._ray[problem.columns] = ray / grid_of(ray)
+        self._ray[problem.columns] = unbounded.ray / grid_of(unbounded.ray)
+        if unbounded.point is not None or self._incumbent.values is not None:
+            raise _PointFound(self._incumbent.values if unbounded.point is None else unbounded.point)
         self.progress.note_unbounded()
-        if self._incumbent.values is not None:
-            raise _PointFound
         self._model.drop_objective()
 
     def _open_count(self) -> int:

@@ -13,7 +13,7 @@ SMALL_TREE = 5  # nodes after the cuts; a model that needs no more keeps a proof
 YOUNG_NODES = 3000
 
 _SMALL = 2000  # entries; a larger model gets fewer quick nodes
-_MOST_NEAR_MISSES = 30
+_MOST_NEAR_MISSES = 15
 _MOST_ROOTS = 8
 
 

@@ -28,6 +28,7 @@ from chubanov_engine.numbers.rationals import Indices
 
 _FIXED_SHARE = 0.05  # of the integer columns: a point that fixes so many needs no dive for a better one
 _RESTART_SHARE = 0.2  # and fixing so many is worth starting again
+_MANY_ROWS = 3000  # with more, even the first LP should wait for the cliques
 _CUT_GRANT, _CUT_SHARE = 150_000, 0.2
 _DIVE_GRANT, _DIVE_SHARE = 60_000, 0.15
 
@@ -36,9 +37,10 @@ class Root:
     def __init__(self, model: Model, completion: Completion, clock: Clock, poll: Callable[[], None]) -> None:
         self._model, self._completion, self._clock, self._poll = model, completion, clock, poll
         self._incumbent = model.incumbent
-        self._seeks_symmetry = completion.settings.symmetry
+        self._seeks_symmetry = completion.settings.symmetry and not completion.conditions
         self._symmetry: BreakingRows | None = None
         self._fractional = np.zeros(0, dtype=np.intp)  # in the last LP
+        self._had_no_point = True
         self._cuts = Budget(clock, _CUT_GRANT, _CUT_SHARE)
         self._dives = Budget(clock, _DIVE_GRANT, _DIVE_SHARE)
         self.dual_bound: DualBound | None = None  # it names only rows that the proof has
@@ -54,14 +56,15 @@ class Root:
 
     def presolve(self, thorough: bool) -> Presolved:
         model, self._solved, self._cuts_pay_below = self._model, None, -math.inf
+        self._had_no_point = self._incumbent.objective is None
         if self._symmetry is not None:
             model.add_symmetry(*self._symmetry)
             self._symmetry = None
         problem = presolve(model, self._clock)
         refute_equations(model, self._clock)
+        if (thorough or problem.height > _MANY_ROWS) and merge_cliques(model, problem, self._clock):
+            problem = problem.with_rows_of(model)
         if thorough:
-            if merge_cliques(model, problem, self._clock):
-                problem = problem.with_rows_of(model)
             prober = Prober(model, problem, self._clock)
             prober.probe()
             self._implications = prober.implications
@@ -126,6 +129,8 @@ class Root:
     def gains_from_best_point(self) -> bool:
         """Whether it is worth coming back for."""
         best = self._incumbent.objective
+        if self._model.conditional and self._had_no_point:  # the cutoff may give those rows an M
+            return True
         return (best is not None and best < self._cuts_pay_below) or self.can_fix_many()
 
     def can_fix_many(self) -> bool:

@@ -16,7 +16,7 @@ class Tree:
         self.waiting = OpenNodes(self.problem, depth_first)
         self._current: tuple[Node, Domain] | None = None
         self._plunge_left = 0
-        self.near_misses = 0  # branchings on a value that is all but whole
+        self.near_misses = 0  # branchings on a value that is all but whole, or at a bound that all but prunes
 
     def __len__(self) -> int:
         return len(self.waiting) + self.is_plunging
@@ -52,7 +52,7 @@ class Tree:
 
     def _branch(self, node: Node, domain: Domain, split: Split) -> None:
         solver, (column, floor, fraction, objective) = self.solver, split
-        self.near_misses += min(fraction, 1 - fraction) < FRACTIONAL
+        self.near_misses += min(fraction, 1 - fraction) < FRACTIONAL or solver.is_nearly_pruned(objective)
         down, up = next(solver.numbers), next(solver.numbers)
         solver.log.write(Branch(domain.node, int(self.problem.columns[column]), int(floor), down, up))
         sides = [(down, 2 * column + 1, -floor, fraction), (up, 2 * column, floor + 1, 1 - fraction)]

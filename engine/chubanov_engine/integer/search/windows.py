@@ -59,7 +59,7 @@ class LatticeSearch:
         self._model, self._completion, self._clock, self._workers = model, completion, clock, workers
         self._incumbent, self._limits, self._began = model.incumbent, limits, time.perf_counter()
         self._turns: Generator[None, None, bool] | None = None
-        self._is_over = not is_small_enough(completion.program, model.integer)
+        self._is_over = bool(completion.conditions) or not is_small_enough(completion.program, model.integer)
         self._credit = self._wanted = self._turn_ends = 0.0  # in seconds
         self._is_likely = False
         self._nodes_left = 0.0  # for which the larger share lasts
@@ -172,7 +172,7 @@ class LatticeSearch:
             model = Model(substituted.program, integer, log, incumbent)
             substituted.bound_columns(model)
             problem = presolve(model, clock)
-            completion = Completion(substituted.program, integer, settings, incumbent, clock)
+            completion = Completion(substituted.program, integer, {}, settings, incumbent, clock)
             lp, pseudocosts = relaxation_for(problem, settings, clock), Pseudocosts(len(integer))
             solver = NodeSolver(
                 problem, lp, completion, pseudocosts, itertools.count(ROOT + 1), log, clock, last_first=True

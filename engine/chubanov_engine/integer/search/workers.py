@@ -18,6 +18,7 @@ from chubanov_engine.integer.branching.pseudocosts import Pseudocosts
 from chubanov_engine.integer.heuristics.completion import Completion
 from chubanov_engine.integer.heuristics.mip import MipHeuristic
 from chubanov_engine.integer.problem.clock import Clock
+from chubanov_engine.integer.problem.conditions import Conditions
 from chubanov_engine.integer.problem.incumbent import Incumbent
 from chubanov_engine.integer.problem.presolved import Presolved
 from chubanov_engine.integer.proof import steps
@@ -62,13 +63,13 @@ class Result(NamedTuple):
 
 def search_subtrees(job: Job) -> Result:
     began = time.perf_counter()
-    shared: tuple[Presolved, LinearProgram, Mask, Settings, bool] = pickle.loads(job.shared)
-    problem, program, integer, settings, last_first = shared
+    shared: tuple[Presolved, LinearProgram, Mask, Conditions, Settings, bool] = pickle.loads(job.shared)
+    problem, program, integer, conditions, settings, last_first = shared
     made: list[ProofStep] = []
     log, pseudocosts, clock = ProofLog(made.append), Pseudocosts(program.column_count), Clock(Run(LOST_SECONDS / 2))
     pseudocosts.add(job.pseudocosts)
     with gmpy2.context(), np.errstate(all="ignore"), relaxation_of(problem, settings, clock) as lp:
-        completion = Completion(program, integer, settings, Incumbent(program.cost, integer, log), clock)
+        completion = Completion(program, integer, conditions, settings, Incumbent(program.cost, integer, log), clock)
         completion.incumbent.objective, completion.incumbent.values = job.best
         solver = NodeSolver(
             problem, lp, completion, pseudocosts, itertools.count(job.first_number), log, clock, last_first=last_first
@@ -142,13 +143,22 @@ class Workers:
         """A pool that forks makes all its workers for its first task, so the moment for that one is chosen here."""
         if self._executor is None or tree.solver.nodes < FEWEST_NODES:
             return False
+        if any(node.dual_bound is None for node in tree.open_nodes(every=False)):  # it may yet prove unbounded
+            return False
         self._mip.stop()  # a forked worker would inherit the locks that its thread holds
         if self._mip.is_running:
             return False
         tree.solver.log.release()
         completion, self._tree = tree.solver.completion, tree
         self._shared = pickle.dumps(
-            (tree.problem, completion.program, completion.integer, completion.settings, tree.solver.last_first)
+            (
+                tree.problem,
+                completion.program,
+                completion.integer,
+                completion.conditions,
+                completion.settings,
+                tree.solver.last_first,
+            )
         )
         with self._clock.without_handler():
             try:
@@ -156,7 +166,6 @@ class Workers:
             except Exception as error:
                 self._give_up(error)
         self._mip.resume()
-        self._mip.patience = SLICE_SECONDS  # it would take a core from the workers
         return self.is_usable
 
     def recall(self) -> None:

@@ -117,7 +117,7 @@ class Separator:
         for number, row in model.rows.items():
             if number not in self._units:
                 self._units[number] = float(slack_unit(model, row, row.lower)), float(slack_unit(model, row, row.upper))
-        return np.array([self._units[number] for number in problem.rows.tolist()]).reshape(-1, 2)
+        return np.array([self._units.get(number, (0.0, 0.0)) for number in problem.rows.tolist()]).reshape(-1, 2)
 
     def _roundings(self, point: Point, sums: Any, ways: Callable[[Equations], Trials]) -> Candidates:
         problem, equations = point.problem, Equations(point, sums)
@@ -129,6 +129,8 @@ class Separator:
 
         def derive(index: int) -> Derivation | None:
             rows, multipliers, flipped = equations.recipe(trials, index)
+            if rows.min(initial=problem.height) < len(problem.literals):  # a conditional row
+                return None
             sides = at_upper.copy()
             sides[problem.columns[flipped]] ^= True
             exact = dict(zip(problem.rows[rows].tolist(), fractions(multipliers), strict=True))

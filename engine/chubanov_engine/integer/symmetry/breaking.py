@@ -26,11 +26,11 @@ class BreakingRows(NamedTuple):
 
 
 def breaking_rows(model: Model, program: LinearProgram, fractional: Indices, clock: Clock) -> BreakingRows | None:
-    """Columns with a cost lead, and then those in many rows: to order bins by their use says more than by an item."""
+    """Columns in many rows lead, but after any few that have a cost: it says most to order bins by their use."""
     columns = np.flatnonzero(model.integer & ~model.fixed)
     counts = np.bincount(program.matrix.columns, minlength=program.column_count)[columns]
     paid = program.cost[columns].astype(bool)
-    preferred = columns[np.lexsort((-counts, ~paid))]
+    preferred = columns[np.lexsort((-counts, ~paid & (2 * paid.sum() < len(paid))))]
     budget, graph = Budget(clock, _GRANT, _SHARE), Graph(program, model.integer, clock)
     if is_shared(graph.first_colours)[fractional].sum() < _LEAST_SHARE * len(fractional):
         return None

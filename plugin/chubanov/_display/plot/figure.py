@@ -24,7 +24,7 @@ class NotebookFigure(Figure):
 
 
 def draw(solution: Answer) -> Figure:
-    data, trace = solution._data, solution.trace
+    data, trace = solution._data and solution._data.relaxed(), solution.trace
     plane = data if data is not None and len(data.variables) == 2 else None
     if plane is None and trace is None:
         raise ChubanovError(

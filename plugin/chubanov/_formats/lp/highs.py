@@ -34,7 +34,7 @@ def tokenize_by_place(source: Source) -> Tokens:
                     names_variable = position == _name_position(fields, names)
                 except Fault as fault:
                     raise source.error(number, fault) from None
-            elif section in ("integers", "binaries"):
+            elif section in ("integers", "binaries", "semicontinuous"):
                 names_variable = number in indented
             else:
                 names_variable = after_coefficient and not signed and word not in RELATIONS

@@ -26,6 +26,7 @@ from chubanov._formats.lp.tokens import (
 )
 from chubanov._formats.numerals import INFINITY, Fault, Numerals
 from chubanov._formats.source import Source, quoted
+from chubanov._formats.stated_logic import StatedLogic, StatedSet
 from chubanov._records.data import ProblemData, sparse_matrix
 from chubanov_engine.numbers.rationals import ONE, ZERO, Rational
 
@@ -74,6 +75,7 @@ class _Reader:
         self._row_upper: list[Rational | None] = []
         self._bounds = Bounds(source, origin)
         self._integers: set[int] = set()
+        self._logic = StatedLogic()
 
     @property
     def line(self) -> int:
@@ -105,12 +107,22 @@ class _Reader:
                     self._read_bound()
             elif section in ("integers", "binaries"):
                 self._read_list(self._integers if section == "integers" else self._bounds.binaries, heading)
-            elif not self._at_section():  # HiGHS writes the heading `semi` over nothing
+            elif section == "semicontinuous":
+                self._read_list(self._logic.semicontinuous, heading)
+            elif section == "sets":
+                while not self._at_section():
+                    self._read_set()
+            elif section == "general constraints":  # where Gurobi may put indicators
+                while not self._at_section():
+                    if not self._condition_ahead(self._at + is_label(self._word)):
+                        raise Fault("of general constraints, only indicators are read")
+                    self._read_constraint()
+            elif not self._at_section():
                 self._at -= length
                 raise Fault(f"this section holds {section}; only linear programs are read")
         if self._word != END:
             raise Fault(f"expected nothing after End, but found {quoted(self._word)}")
-        return self._problem(maximise, objective)
+        return self._logic.added_to(self._problem(maximise, objective), self._source)
 
     def _keyword(self) -> tuple[str, int]:
         """The section that the next words would open, and how many words its heading has."""
@@ -144,9 +156,9 @@ class _Reader:
         if word in ("[", "^") or (word == "*" and is_name(self._words[self._at - 1])):
             return Fault("this is a quadratic term; only linear programs are read")
         if word == "->":
-            return Fault("this is an indicator constraint; only linear programs are read")
+            return Fault("an indicator constraint must open with a variable = 0 or 1, and then ->")
         if word.upper() in ("S1:", "S2:") or (word == ":" and self._words[self._at - 1].upper() in ("S1:", "S2:")):
-            return Fault("this is a special ordered set (SOS); only linear programs are read")
+            return Fault("a special ordered set belongs under the heading SOS")
         return Fault(f"expected {expected}, but found {quoted(word)}")
 
     def _read_objective(self) -> tuple[bool, _Sum]:
@@ -291,6 +303,10 @@ class _Reader:
             if self._labels.setdefault(label, len(self._rows)) != len(self._rows):
                 raise Fault(f"constraint {quoted(label)} is declared twice")
             self._at += 1
+        if self._condition_ahead(self._at):
+            column = self._columns[self._word] if self._word in self._columns else self._new_column(self._word)
+            self._logic.add_condition(len(self._rows), column, self._numerals[self._words[self._at + 2]], self.line)
+            self._at += 4
         limits = self._read_leading_limits()
         total = _Sum() if self._word in RELATIONS else self._read_middle(bool(limits))
         limits = self._read_trailing_limits(limits)
@@ -299,6 +315,28 @@ class _Reader:
         for side, found in ((-1, self._row_lower), (1, self._row_upper)):
             limit = limits.get(side)
             found.append(limit - total.constant if total.constant and limit is not None else limit)
+
+    def _condition_ahead(self, at: int) -> bool:
+        """The `z = 1 ->` of an indicator constraint."""
+        words = self._words[at : at + 4]
+        return words[3:] == ["->"] and is_name(words[0]) and RELATIONS.get(words[1]) == 0 and is_number(words[2])
+
+    def _read_set(self) -> None:
+        """`name: S1:: x:1 y:2`, where the name may be missing."""
+        self._source.tick()
+        name = None
+        if is_label(self._word) and not self._level_ahead(self._at):
+            name, self._at = self._word[:-1].rstrip(), self._at + 1
+        if not (level := self._level_ahead(self._at)):
+            raise self._unexpected("S1:: or S2::")
+        self._logic.sets.append(stated := StatedSet(name, level, self.line))
+        self._at += 2
+        while is_label(self._word) and not self._level_ahead(self._at) and not self._level_ahead(self._at + 1):
+            column = self._read_declared_column(self._word[:-1].rstrip())
+            stated.members.append((column, self._read_limits(0)[1]))
+
+    def _level_ahead(self, at: int) -> int:
+        return {"S1": 1, "S2": 2}.get(self._words[at].rstrip(": \t").upper(), 0) if self._words[at + 1] == ":" else 0
 
     def _read_middle(self, after_limit: bool) -> _Sum:
         """A constraint's sum. In `0 >= -1` it is a bare number, which must not run on into the next line."""
@@ -317,9 +355,9 @@ class _Reader:
         else:
             self._bounds.state(column, self._read_trailing_limits(limits), line)
 
-    def _read_declared_column(self) -> int:
+    def _read_declared_column(self, name: str = "") -> int:
         """Programs list the bounds of variables that they use nowhere; from a person, such a name is a slip."""
-        name = self._word
+        name = name or self._word
         if name not in self._columns:
             if not is_name(name) or self._words[self._at + 1] == END:
                 raise self._unexpected("the name of a variable")

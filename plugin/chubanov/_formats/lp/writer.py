@@ -1,13 +1,15 @@
 """The writer of CPLEX LP files, in the part of the format that all its readers share."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from typing import cast
 
 from chubanov._formats.lp.names import doubt_about, fault_in
 from chubanov._formats.lp.tokens import KEYWORDS
 from chubanov._formats.portable import Dialect, FreshNames, flatten
 from chubanov._formats.spelling import Spellings
 from chubanov._records.data import ProblemData
+from chubanov._records.logic import Is
 from chubanov_engine.numbers.rationals import ZERO, Rational
 
 _WIDTH = 100
@@ -42,9 +44,15 @@ def lp_lines(original: ProblemData) -> Iterator[str]:
     matrix = data.matrix
     for row, column, value in zip(matrix.rows.tolist(), matrix.columns.tolist(), matrix.values, strict=True):
         rows[row].append((column, value))
-    for name, entries, low, up in zip(data.constraints, rows, data.row_lower, data.row_upper, strict=True):
+    cases = cast(Mapping[int, Is], data.logic.conditions)
+    premises = [
+        f" {data.variables[cases[k].column]} = {cases[k].value:d} ->" if k in cases else "" for k in range(len(rows))
+    ]
+    for name, premise, entries, low, up in zip(
+        data.constraints, premises, rows, data.row_lower, data.row_upper, strict=True
+    ):
         terms = [term(column, value) for column, value in sorted(entries) or [(0, ZERO)]]
-        yield from _wrapped(f" {name}:", [*terms, _relation(low, up, numbers)])
+        yield from _wrapped(f" {name}:{premise}", [*terms, _relation(low, up, numbers)])
     bounds = [
         _bound(name, low, up, numbers)
         for name, low, up in zip(data.variables, data.lower, data.upper, strict=True)
@@ -52,9 +60,16 @@ def lp_lines(original: ProblemData) -> Iterator[str]:
     ]
     if bounds:
         yield from ("Bounds", *bounds)
-    if data.integers:
-        yield "Generals"
-        yield from (f" {data.variables[column]}" for column in sorted(data.integers))
+    binaries = {j for j in data.logic.binaries & data.integers if (data.lower[j], data.upper[j]) == (0, 1)}
+    listed = {"Generals": data.integers - binaries, "Binaries": binaries, "Semi-continuous": data.logic.semicontinuous}
+    for heading, columns in listed.items():
+        if columns:
+            yield from (heading, *(f" {data.variables[column]}" for column in sorted(columns)))
+    if data.logic.sets:
+        yield "SOS"
+    for name, level, members, weights in data.logic.sets:
+        pairs = (f"{data.variables[column]}:{numbers[weight]}" for column, weight in zip(members, weights, strict=True))
+        yield from _wrapped(f" {name}: S{level}::", pairs)
     yield "End"
 
 

@@ -18,6 +18,7 @@ class Bounds(SetReader):
         self._upper: dict[str, Rational | None] = {}
         self._negative_uppers: dict[str, int] = {}
         self._integers: set[str] = set()  # integer by bound type
+        self.semicontinuous: set[int] = set()
 
     def read(self) -> None:
         columns, lower, upper = self._matrix.entries.names, self._lower, self._upper
@@ -47,6 +48,9 @@ class Bounds(SetReader):
                 lower[name] = None if (kind, value) in _PYOMO_NO_BOUND else limit(value, -1, scanner.line)
             elif kind == "FX":
                 lower[name] = upper[name] = self._numerals[value]
+            elif kind in ("SC", "SI"):  # some programs write 0, or nothing, for no upper bound
+                upper[name] = limit(value, 1, scanner.line) or None
+                self.semicontinuous.add(columns[name])
             elif kind == "BV":
                 lower[name], upper[name] = ZERO, ONE
             else:
@@ -54,17 +58,15 @@ class Bounds(SetReader):
                     lower[name] = None
                 if kind != "MI":
                     upper[name] = None
-            if kind in ("BV", "LI", "UI") and current == first:
+            if kind in ("BV", "LI", "UI", "SI") and current == first:
                 self._integers.add(name)
 
     def _bound_fields(self, kind: str, fields: list[str]) -> tuple[str, str, str]:
         """The set, the column and the number. The set may be left out, and so may a number that the type ignores."""
-        if kind in ("SC", "SI"):
-            raise Fault(f"the bound type {kind} makes a variable semicontinuous; only linear programs are read")
         columns = self._matrix.entries.names
         remark = next((k for k in range(3, len(fields)) if fields[k][:1] == "$"), len(fields))
         rest = fields[1:remark]
-        if kind in ("FR", "MI", "PL", "BV"):
+        if kind in ("FR", "MI", "PL", "BV", "SC", "SI"):
             if len(rest) == 1 or (len(rest) == 2 and (rest[1] in columns or rest[0] not in columns)):
                 rest = [*rest, "0"]
             elif rest:

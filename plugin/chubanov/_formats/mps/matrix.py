@@ -3,22 +3,22 @@
 from itertools import chain, count
 
 import numpy as np
+from gmpy2 import mpq
 
 from chubanov._formats.mps.bulk import Entries, marked_columns, plain_columns, plain_rows
 from chubanov._formats.mps.scanner import Scanner, unexpected
 from chubanov._formats.numerals import Fault, Numerals
 from chubanov._formats.source import Source, quoted
+from chubanov._formats.stated_logic import StatedSet
 from chubanov_engine.numbers.rationals import Rational, objects
 
 
 def _marker(fields: list[str]) -> str | None:
-    """INTORG or INTEND, if the line is a marker."""
+    """Its kind, if the line is a marker."""
     if len(fields) < 2 or fields[-2].strip("'\"").upper() != "MARKER":
         return None
     kind = fields[-1].strip("'\"").upper()
-    if kind.startswith("SOS"):
-        raise Fault("this marker opens a special ordered set (SOS); only linear programs are read")
-    return kind if kind in ("INTORG", "INTEND") else None
+    return kind if kind in ("INTORG", "INTEND", "SOSORG", "SOSEND") else None
 
 
 def _flattened(columns: dict[str, dict[int, Rational]]) -> Entries:
@@ -39,6 +39,7 @@ class Matrix:
         self.kinds: list[str] = []
         self.entries = _flattened({})
         self.marked: dict[str, int] = {}  # integer by marker, with the line
+        self.sets: list[StatedSet] = []  # by markers, in the order of their columns
         self._source = source
         self._scanner = scanner
         self._numerals = numerals
@@ -73,11 +74,20 @@ class Matrix:
             return
         columns: dict[str, dict[int, Rational]] = {}
         name, in_markers = "", False
+        members: StatedSet | None = None
         for fields in self._scanner.records():
             if len(fields) < 5 and (marker := _marker(fields)):
-                in_markers = marker == "INTORG"
+                if marker.startswith("INT"):
+                    in_markers = marker == "INTORG"
+                elif marker == "SOSORG":
+                    level, label = 2 if fields[0].upper() == "S2" else 1, fields[-3] if len(fields) > 2 else None
+                    self.sets.append(members := StatedSet(label, level, self._scanner.line))
+                else:
+                    members = None
                 continue
             name = fields[0] or name
+            if members is not None and name not in columns:
+                members.members.append((len(columns), mpq(len(members.members) + 1)))
             self._add_entries(name, fields, columns)
             if in_markers:
                 self.marked.setdefault(name, self._scanner.line)

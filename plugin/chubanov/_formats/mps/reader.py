@@ -9,10 +9,12 @@ from collections.abc import Callable
 
 from chubanov._formats.mps.bounds import Bounds
 from chubanov._formats.mps.limits import RowLimits
+from chubanov._formats.mps.logic import LogicSections
 from chubanov._formats.mps.matrix import Matrix
 from chubanov._formats.mps.scanner import SENSES, UNSUPPORTED, Scanner, fixed_fields, unsupported
 from chubanov._formats.numerals import Fault, Numerals
 from chubanov._formats.source import Source, quoted
+from chubanov._formats.stated_logic import StatedLogic
 from chubanov._records.data import ProblemData
 from chubanov_engine.numbers.rationals import ZERO, Rational, zeros
 from chubanov_engine.numbers.sparse import SparseMatrix
@@ -54,6 +56,7 @@ class _Reader:
         self._matrix = matrix = Matrix(source, scanner, numerals)
         self._limits = RowLimits(source, scanner, numerals, matrix)
         self._bounds = Bounds(source, scanner, numerals, matrix)
+        self._logic = LogicSections(scanner, numerals, matrix)
         self._name = ""
         self._maximise: bool | None = None
         self._objective_name: tuple[str, int] | None = None
@@ -73,6 +76,9 @@ class _Reader:
             "RHS": self._limits.read_right_sides,
             "RANGES": self._limits.read_ranges,
             "BOUNDS": self._bounds.read,
+            "SOS": self._logic.read_sets,
+            "SETS": self._logic.read_sets,
+            "INDICATORS": self._logic.read_indicators,
         }
         scanner, seen = self._scanner, set()
         scanner.expect_no_records("a section such as NAME or ROWS")
@@ -84,7 +90,7 @@ class _Reader:
                 if "ROWS" not in seen:
                     raise Fault("the file has no ROWS section")
                 scanner.pass_over_the_rest()
-                return self._problem()
+                return self._with_logic(self._problem())
             seen.add(section)
             sections[section]()
         raise Fault(_CUT_SHORT)
@@ -134,6 +140,14 @@ class _Reader:
             integers=self._bounds.integers(),
             name=self._name,
         )
+
+    def _with_logic(self, data: ProblemData) -> ProblemData:
+        stated, objective = self._logic.stated, self._objective_row()
+        if objective in stated.conditions:
+            raise self._source.error(stated.conditions[objective][1], "the objective cannot have an indicator")
+        conditions = {row - (row > objective): each for row, each in stated.conditions.items()}
+        logic = StatedLogic([*self._matrix.sets, *stated.sets], self._bounds.semicontinuous, conditions)
+        return logic.added_to(data, self._source)
 
     def _objective_row(self) -> int:
         """The row that OBJNAME names, or else the first N row; one past the last row if there is none."""

@@ -8,15 +8,26 @@ from chubanov._formats.source import Source, quoted
 
 UNSUPPORTED = {
     **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "QUADS", "DMATRIX"), "quadratic terms"),
-    **dict.fromkeys(("SOS", "SETS"), "special ordered sets (SOS)"),
+    "REFROW": "a row of weights for the sets",
     **dict.fromkeys(("USERCUTS", "LAZYCONS", "DELAYEDROWS", "MODELCUTS"), "cuts or lazy constraints"),
     "CSECTION": "cones",
-    "INDICATORS": "indicator constraints",
     "GENCONS": "general constraints",
     "PWLOBJ": "a piecewise-linear objective",
 }
 _WITH_ARGUMENT = {"NAME", "OBJSENSE", "OBJSENCE", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION"}
-SECTIONS = {"ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA", *_WITH_ARGUMENT, *UNSUPPORTED}
+SECTIONS = {
+    "ROWS",
+    "COLUMNS",
+    "RHS",
+    "RANGES",
+    "BOUNDS",
+    "SOS",
+    "SETS",
+    "INDICATORS",
+    "ENDATA",
+    *_WITH_ARGUMENT,
+    *UNSUPPORTED,
+}
 SENSES = {
     **dict.fromkeys(("MAX", "MAXIMIZE", "MAXIMISE", "MAXIMUM"), True),
     **dict.fromkeys(("MIN", "MINIMIZE", "MINIMISE", "MINIMUM"), False),

@@ -1,12 +1,14 @@
 """The MPS writer. The layout is free, and keeps to the fixed columns as long as names and numbers fit them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import cast
 
 from chubanov._formats.mps.scanner import SECTIONS
 from chubanov._formats.portable import Dialect, FreshNames, flatten
 from chubanov._formats.spelling import Spellings
 from chubanov._records.data import ProblemData
+from chubanov._records.logic import Is
 from chubanov_engine.numbers.rationals import Rational
 
 _NAME = re.compile(r"(?![*$'\"])[!-~]{1,200}")
@@ -14,6 +16,7 @@ _DIALECT = Dialect(
     allows_name=lambda name: (
         bool(_NAME.fullmatch(name)) and name.upper() not in SECTIONS and "MARKER" not in name.upper()
     ),
+    allows_set_name=lambda name: name[0].isalpha(),  # or a column called S1, with its weight, would read as a set
     allows_range=lambda low, up: low < up,
     needs_a_row=False,
 )
@@ -44,13 +47,29 @@ def mps_lines(original: ProblemData) -> Iterator[str]:
         yield from (_line("", label, name, numbers.limit(width)) for name, width in ranges)
     label = fresh.like("BND1")
     bounds = [
-        _line(kind, label, name, "" if bound is None else numbers.limit(bound))
+        _line(kind, label, name, numbers.limit(bound) if bound is not None else "1e30" if kind == "SC" else "")
         for column, name in enumerate(data.variables)
-        for kind, bound in _bounds(data.lower[column], data.upper[column], column in data.integers)
+        for kind, bound in _bounds(
+            data.lower[column], data.upper[column], column in data.integers, column in data.logic.semicontinuous
+        )
     ]
     if bounds:
         yield from ("BOUNDS", *bounds)
+    yield from _logic(data, numbers)
     yield "ENDATA"
+
+
+def _logic(data: ProblemData, numbers: Spellings) -> Iterator[str]:
+    if data.logic.sets:
+        yield "SOS"
+    for name, level, columns, weights in data.logic.sets:
+        yield f" S{level} {name}"
+        for column, weight in zip(columns, weights, strict=True):
+            yield f"    {data.variables[column]:<8}  {numbers[weight]:>12}"
+    if data.logic.conditions:
+        yield "INDICATORS"
+    for row, (column, value) in sorted(cast(Mapping[int, Is], data.logic.conditions).items()):
+        yield _line("IF", data.constraints[row], data.variables[column], f"{value:d}")
 
 
 def _line(kind: str, first: str, second: str, number: str) -> str:
@@ -80,8 +99,13 @@ def _columns(data: ProblemData, objective: str, marker: str, numbers: Spellings)
             yield f"    {marker:<8}  'MARKER'                 'INTEND'"
 
 
-def _bounds(low: Rational | None, up: Rational | None, integer: bool) -> Iterator[tuple[str, Rational | None]]:
+def _bounds(
+    low: Rational | None, up: Rational | None, integer: bool, semi: bool
+) -> Iterator[tuple[str, Rational | None]]:
     """Spells out each bound that some reader would otherwise imply: after a negative UP, and for an integer."""
+    if semi:  # its upper bound comes with the type, but there 0 would mean none
+        yield from (("MI" if low is None else "LO", low), ("SC", up or None), *[("UP", up)] * (up == 0))
+        return
     if low == up:
         yield ("FR" if low is None else "FX"), low
         return

@@ -9,12 +9,25 @@ from chubanov._formats.vipr.lines import Line, bound_head, head, terms
 from chubanov._proof.integer import entries
 from chubanov._proof.integer.box import model_bounds
 from chubanov._proof.integer.rows import Row, model_rows
+from chubanov._proof.logic.lowering import Lowering
 from chubanov._proof.symmetry import Symmetries
 from chubanov._records.data import ProblemData
+from chubanov._records.errors import ChubanovError
 from chubanov_engine.integer.proof.steps import Symmetry
 from chubanov_engine.numbers.rationals import Rational
 
 _UNUSUAL = re.compile(r"[^!-~]|[%\\]")
+
+
+def stated_model(data: ProblemData) -> Lowering:
+    """A file has a model's logic as plain rows, each with the M that the variables' own bounds make valid."""
+    lowering = Lowering(data)
+    for row in lowering.data.logic.conditions:
+        raise ChubanovError(
+            f"VIPR can state {lowering.origin(row)} only with a big M, and the bounds of its variables give none; "
+            "give them bounds, or verify the solution as it comes from the solve, which needs no file"
+        )
+    return lowering
 
 
 def spelled(name: str) -> str:

@@ -12,12 +12,13 @@ import numpy as np
 from chubanov._formats.destination import check_writable, writing
 from chubanov._formats.source import path_text
 from chubanov._formats.vipr.lines import Ledger, terms
-from chubanov._formats.vipr.model import Model
+from chubanov._formats.vipr.model import Model, stated_model
 from chubanov._formats.vipr.substitution import Rewriter
 from chubanov._formats.vipr.tree import Tree
 from chubanov._proof.integer.store import Store
 from chubanov._proof.integer.substitution import Change
 from chubanov._proof.integer.verdict import minimised
+from chubanov._proof.logic.lowering import Lowering
 from chubanov._records.answer import Answer, Status
 from chubanov._records.data import ProblemData
 from chubanov._records.errors import ChubanovError, FormatError, warn
@@ -36,14 +37,15 @@ def save_proof(answer: Answer, path: str | os.PathLike[str]) -> None:
     check_writable(name)
     assert answer._data is not None
     is_relaxed = not answer._integer and answer.status == Status.OPTIMAL
-    data = replace(answer._data, integers=frozenset()) if is_relaxed else answer._data
+    lowering = stated_model(answer._data)
+    data = replace(lowering.data, integers=frozenset()) if is_relaxed else lowering.data
     try:
         with gmpy2.context(), tempfile.SpooledTemporaryFile(_MOST_IN_MEMORY, prefix="chubanov-") as spool:
             bound, best = (None if each is None else minimised(data, each) for each in (answer.bound, answer.objective))
             model, ledger = _derive(answer, data, spool, bound, best)
             spool.flush()
             with writing(name) as file:
-                file.write("".join(f"{line}\n" for line in _statement(model, answer, bound, best)).encode())
+                file.write("".join(f"{line}\n" for line in _statement(model, lowering, answer, bound, best)).encode())
                 file.write(f"DER {len(ledger)}\n".encode())
                 file.writelines(ledger.blocks())
     except OSError as error:
@@ -93,6 +95,10 @@ def why_no_proof(answer: Answer) -> str | None:
         return f"the status is {answer.status}, and nothing was proved"
     if answer._data is None:
         return "a solution loaded from a file has neither the model nor the search's steps; solve the model again"
+    try:
+        stated_model(answer._data)
+    except ChubanovError as error:
+        return str(error)
     return None
 
 
@@ -109,7 +115,9 @@ def _steps(answer: Answer, data: ProblemData) -> Iterable[ProofStep]:
     return [Leaf(0, Multipliers(rows, numerators, common * vector.denominator), bound)]
 
 
-def _statement(model: Model, answer: Answer, bound: Rational | None, best: Rational | None) -> Iterator[str]:
+def _statement(
+    model: Model, lowering: Lowering, answer: Answer, bound: Rational | None, best: Rational | None
+) -> Iterator[str]:
     data = model.data
     if data.maximise or data.constant:
         yield f"% The model's objective is {data.constant} {'-' if data.maximise else '+'} OBJ."
@@ -122,6 +130,6 @@ def _statement(model: Model, answer: Answer, bound: Rational | None, best: Ratio
     yield "RTP infeas" if answer.status == Status.INFEASIBLE else f"RTP range {ends}"
     yield f"SOL {int(best is not None)}"
     if best is not None:
-        point = objects(model.stated_point(answer.values.vector.reduced().tolist()))
+        point = objects(model.stated_point(lowering.completed(answer.values.vector.reduced().tolist())))
         nonzero = np.flatnonzero(point.astype(bool))
         yield f"best {terms(nonzero.tolist(), point[nonzero])}"

@@ -24,6 +24,7 @@ class PyomoSolver(OptSolver):  # type: ignore[misc]
     def __init__(self, *, options: Mapping[str, Any] | str | None = None, **keywords: Any) -> None:
         super().__init__(type="chubanov", name=keywords.pop("name", "chubanov"))
         self._capabilities.linear = self._capabilities.integer = True
+        self._capabilities.sos1 = self._capabilities.sos2 = True
         self.options.update(gathered_options(options, keywords.pop("solver_options", None), keywords))
         self.solution: Solution | None = None
 

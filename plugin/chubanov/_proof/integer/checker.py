@@ -3,6 +3,7 @@
 from operator import mul
 from typing import NamedTuple
 
+import numpy as np
 from gmpy2 import mpq
 
 from chubanov._proof.exactness import check_exact_model
@@ -18,6 +19,7 @@ from chubanov._proof.integer.sums import Least, add_up, least
 from chubanov._proof.symmetry import Symmetries
 from chubanov._records.data import ProblemData
 from chubanov._records.errors import ProofError
+from chubanov._records.logic import Is, holds
 from chubanov._records.text import short_text
 from chubanov_engine.integer.proof.steps import (
     Adopt,
@@ -38,7 +40,7 @@ from chubanov_engine.integer.proof.steps import (
     Tighten,
     Within,
 )
-from chubanov_engine.numbers.rationals import Rational
+from chubanov_engine.numbers.rationals import Array, Rational
 
 # A sum by digits takes as long as one of this many terms does term by term, plus a share of the columns and entries.
 _DIGITS_OVERHEAD = 150
@@ -67,6 +69,8 @@ class Checker:
         self.data = data
         self.steps = Store() if keep else None
         self.best: Rational | None = None  # the least objective of the incumbents
+        assert not (data.logic.sets or data.logic.semicontinuous or data.logic.rules), "the logic must be lowered"
+        self._conditions = data.logic.conditions
         self._has_order = False
         self._second: _Second | None = None
         self._weakest_leaf: Rational | None = None
@@ -141,6 +145,7 @@ class Checker:
                 raise ProofError("there is no such kind of step")
 
     def _substitute(self, step: Substitution) -> None:
+        self._check_unconditional()
         if not self._open:
             raise ProofError("the proof is complete already")
         change, ceiling = Change(self.data, step), None if step.ceiling is None else entries.rational(step.ceiling)
@@ -175,8 +180,9 @@ class Checker:
         for column, (value, lower, upper) in enumerate(zip(point, data.lower, data.upper, strict=True)):
             if not _is_within(value, lower, upper) or (value.denominator != 1 and column in data.integers):
                 raise ProofError(f"variable {data.variables[column]!r} cannot be {short_text(value)}")
-        for name, row in zip(data.constraints, self._constraints, strict=True):
-            if not _is_within(_activity(row, point), row.lower, row.upper):
+        for number, (name, row) in enumerate(zip(data.constraints, self._constraints, strict=True)):
+            is_in_force = number not in self._conditions or holds(self._conditions[number], point)
+            if is_in_force and not _is_within(_activity(row, point), row.lower, row.upper):
                 raise ProofError(f"its point violates constraint {name!r}")
         self._take_best(mpq(_activity(self._cost, point)) / self._cost.scale)
 
@@ -226,6 +232,7 @@ class Checker:
         return node
 
     def _implied(self, step: Implied) -> dict[int, Rational]:
+        self._check_in_force(step.rows)
         bounds, claims, accepted = self._box.bounds, entries.new_bounds(step, self._width), {}
         spares: dict[tuple[int, bool], tuple[Rational, int]] = {}
         for number, (literal, bound) in zip(entries.integers(step.rows, len(claims)), claims, strict=True):
@@ -255,6 +262,7 @@ class Checker:
         literals, bounds = clique_literals(step, self._width), self._box.bounds
         self._check_integer([literal // 2 for literal in literals])
         check_binary(literals, bounds)
+        self._check_in_force(step.reasons)
         excluded = [1 << place for place in range(len(literals))]
         for _, place, bits in exclusions(step, literals, self._rows, bounds):
             excluded[place] |= bits
@@ -264,6 +272,7 @@ class Checker:
 
     def _cover(self, step: Cover) -> None:
         self._only_node(step.node)
+        self._check_in_force(np.array([step.reason]))
         knapsack = knapsack_of(step, self._width, self._rows, self._box.bounds)
         self._check_integer(knapsack.row.columns)
         if any(weight <= knapsack.capacity for weight in knapsack.lightest()[-1][knapsack.most + 1 :]):
@@ -271,6 +280,7 @@ class Checker:
         self._add_row(step.row, knapsack.row)
 
     def _symmetry(self, step: Symmetry) -> None:
+        self._check_unconditional()
         if self._has_order:
             raise ProofError("the variables have been given an order before")
         symmetries = Symmetries(self.data, entries.columns(step.order, self._width))
@@ -300,6 +310,7 @@ class Checker:
             node = self._narrowed(node, {2 * split.columns[0] + is_down: -split.upper if is_down else split.lower})
         if self._propagated(node, side.rounds).is_empty:
             return
+        self._check_in_force(side.multipliers.rows)
         total = add_up(
             self._rows, side.multipliers, None if side.empty else cut, (split, -weight if is_down else weight)
         )
@@ -340,6 +351,19 @@ class Checker:
         if not follows:
             raise self._unfounded(literal, bound)
 
+    def _check_in_force(self, rows: Array) -> None:
+        """Within the box."""
+        for number in self._conditions.keys() & rows.tolist() if self._conditions else ():
+            case = self._conditions[number]
+            assert isinstance(case, Is)
+            bound = self._box.bounds[2 * case.column + (not case.value)]
+            if bound is None or bound < case.value:
+                raise ProofError(f"it uses constraint {self.data.constraints[number]!r} where its condition is open")
+
+    def _check_unconditional(self) -> None:
+        if self._conditions:
+            raise ProofError("this kind of step does not heed the conditions on rows")
+
     def _check_integer(self, columns: list[int]) -> None:
         if not self.data.integers.issuperset(columns):
             raise ProofError("it splits on a variable that is not integer")
@@ -356,6 +380,7 @@ class Checker:
         return mpq(found.value, found.unit)
 
     def _least(self, multipliers: Multipliers, of_cost: bool) -> Least:
+        self._check_in_force(multipliers.rows)
         terms = multipliers.rows.size * (_TERMS_PER_ROW + self._nonzeros // len(self._rows))
         terms += len(self._cost.columns) if of_cost else 0
         if terms > _DIGITS_OVERHEAD + (4 * self._width + self._nonzeros) // _DIGITS_SHARE:

@@ -10,6 +10,8 @@ from chubanov._proof.check import check, check_point
 from chubanov._proof.claims import check_no_other_claims, check_whole
 from chubanov._proof.exactness import are_exact
 from chubanov._proof.integer.checker import Checker
+from chubanov._proof.logic.lowering import Lowering
+from chubanov._proof.logic.points import check_logic
 from chubanov._records.answer import Answer, Status
 from chubanov._records.data import ProblemData
 from chubanov._records.errors import ProofError
@@ -19,9 +21,12 @@ from chubanov_engine.numbers.rationals import Rational
 from chubanov_engine.numbers.sparse import SparseMatrix
 
 
-def confirm(checker: Checker, answer: Answer) -> Iterable[ProofStep] | None:
-    """Raise `ProofError` unless all that the answer says holds. Return the checker's steps, if it rests on them."""
-    data = checker.data
+def confirm(checker: Checker, answer: Answer, given: ProblemData | None = None) -> Iterable[ProofStep] | None:
+    """Raise `ProofError` unless all that the answer says holds. Return the checker's steps, if it rests on them.
+
+    `given` is the model with its logic, if the checker has its lowered form.
+    """
+    data = given or checker.data
     check_evidence(data, answer)
     if not needs_proof(answer):
         return None
@@ -35,10 +40,10 @@ def confirm(checker: Checker, answer: Answer) -> Iterable[ProofStep] | None:
 
 def check_steps(data: ProblemData, answer: Answer, steps: Iterable[ProofStep]) -> None:
     """Follow an answer's own steps once more, for a model that may list its parts in another order than was solved."""
-    checker = Checker(data if answer._data is None else _in_order_of(answer._data, data), keep=False)
+    checker = Checker(Lowering(data if answer._data is None else _in_order_of(answer._data, data)).data, keep=False)
     for step in steps:
         checker.follow(step)
-    confirm(checker, answer)
+    confirm(checker, answer, data)
 
 
 def needs_proof(answer: Answer) -> bool:
@@ -50,10 +55,10 @@ def check_evidence(data: ProblemData, answer: Answer) -> None:
     """All but the bound and the infeasibility."""
     check_no_other_claims(answer)
     if answer.status == Status.UNBOUNDED:
-        check(data, answer)
+        check(check_logic(data, answer), answer)
         check_whole(data, answer)
     elif answer.status == Status.OPTIMAL or answer.values or answer.slacks or answer.objective is not None:
-        check_point(data, answer)
+        check_point(check_logic(data, answer), answer)
         check_whole(data, answer)
     if answer.bound is not None and not are_exact([answer.bound]):
         raise ProofError(f"the bound is {answer.bound!r}, which is not an exact rational")
@@ -86,8 +91,15 @@ def _in_order_of(solved: ProblemData, data: ProblemData) -> ProblemData:
     columns = [data.variable_positions[name] for name in solved.variables]
     rows = [data.constraint_positions[name] for name in solved.constraints]
     new_columns, new_rows, matrix = np.argsort(columns), np.argsort(rows), data.matrix
+    logic = data.logic.renumbered(lambda column: int(new_columns[column]), dict(enumerate(new_rows.tolist())))
+    ranks = {each[0]: rank for rank, each in enumerate((*solved.logic.sets, *solved.logic.rules))}
     return replace(
         data,
+        logic=replace(
+            logic,
+            sets=sorted(logic.sets, key=lambda each: ranks.get(each.name, 0)),
+            rules=sorted(logic.rules, key=lambda each: ranks.get(each.name, 0)),
+        ),
         variables=solved.variables,
         lower=[data.lower[column] for column in columns],
         upper=[data.upper[column] for column in columns],

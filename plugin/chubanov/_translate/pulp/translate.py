@@ -1,6 +1,6 @@
 """A PuLP problem as a `ProblemData`. The problem is only read."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import repeat
 from typing import Any
@@ -9,6 +9,7 @@ import pulp
 
 from chubanov._records.data import ProblemData, Translation, sparse_matrix
 from chubanov._records.errors import ModelError
+from chubanov._records.logic import Logic, OrderedSet, ordered_set
 from chubanov._records.numbers import NumberReader
 from chubanov._records.options import Options
 from chubanov._translate.common import collector_paused, settle_integers, unique_names
@@ -44,9 +45,10 @@ def _translate(problem: Any, options: Options, run: Run) -> PulpTranslation:
         columns.extend(terms)
         values.extend(terms.values())
     lower, upper = reader.bounds()
+    sets = list(reader.sets())
     integers = discrete = frozenset(k for k, each in enumerate(reader.variables) if each.cat != pulp.LpContinuous)
     if discrete and not options.relax_integers:
-        integers = settle_integers(discrete, {*cost, *columns}, lower, upper)
+        integers = settle_integers(discrete, {*cost, *columns}.union(*(each.columns for each in sets)), lower, upper)
         _require_integer_category(reader.variables[column] for column in sorted(integers))
     data = ProblemData(
         variables=reader.names,
@@ -62,6 +64,7 @@ def _translate(problem: Any, options: Options, run: Run) -> PulpTranslation:
         integers=integers,
         held=discrete - integers,
         name=problem.name or "",
+        logic=Logic(sets=sets),
     )
     reader.numbers.warn_about_noise()
     return PulpTranslation(
@@ -87,11 +90,10 @@ def _require_integer_category(variables: Iterable[Any]) -> None:
 def _require_linear_model(problem: Any) -> None:
     if not isinstance(problem, pulp.LpProblem):
         raise ModelError(f"expected a PuLP problem, not a {type(problem).__name__}")
-    if versions.has_sos(problem):
-        raise ModelError(
-            f"problem {problem.name!r} has SOS constraints, and chubanov solves linear and integer programs only; "
-            "model them with binary variables"
-        )
+    for level in () if versions.PULP_4 else (1, 2):
+        for key, members in getattr(problem, f"sos{level}").items():
+            if not isinstance(members, Mapping) or not all(isinstance(each, pulp.LpVariable) for each in members):
+                raise ModelError(f"set {key!r} of sos{level} must map variables to their weights")
     if problem.sense not in (pulp.LpMinimize, pulp.LpMaximize):
         raise ModelError(f"problem {problem.name!r} has sense {problem.sense!r}, not LpMinimize or LpMaximize")
 
@@ -131,6 +133,12 @@ class _Reader:
             return terms, self.numbers.exact(limit, where)
         read = self.numbers.upper if constraint.sense == pulp.LpConstraintLE else self.numbers.lower
         return terms, read(limit, where)
+
+    def sets(self) -> Iterator[OrderedSet]:
+        found = versions.ordered_sets(self._problem)
+        for name, (_, level, members) in zip(unique_names([each[0] for each in found]), found, strict=True):
+            weights = ((self._columns[key], self.numbers.exact(weight, f"set {name!r}")) for key, weight in members)
+            yield ordered_set(name, level, weights)
 
     def bounds(self) -> tuple[list[Rational | None], list[Rational | None]]:
         lower, upper = [], []

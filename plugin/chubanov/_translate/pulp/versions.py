@@ -35,14 +35,24 @@ def variables(problem: Any) -> list[Any]:
         found = problem.variables()
     else:  # `problem.variables()` would enter the placeholder in the problem for good
         rows = (constraint.keys() for _, constraint in named_constraints(problem))
-        mentioned = chain(problem._variables, problem.objective or (), *rows)
+        mentioned = chain(
+            problem._variables, problem.objective or (), *rows, *problem.sos1.values(), *problem.sos2.values()
+        )
         found = sorted({id(variable): variable for variable in mentioned}.values(), key=lambda each: each.name or "")
     placeholder = None if problem.dummyVar is None else identity(problem.dummyVar)
     return [variable for variable in found if identity(variable) != placeholder]
 
 
-def has_sos(problem: Any) -> bool:
-    return bool(problem.has_sos() if PULP_4 else problem.sos1 or problem.sos2)
+def ordered_sets(problem: Any) -> list[tuple[str, int, list[tuple[int, Any]]]]:
+    """The name and the type of each, and its members' identities with their weights."""
+    if PULP_4:  # it has no public way to read them
+        found = enumerate(problem._model.sos_export(), 1)
+        return [(f"s{count}" if key is None else key, level, members) for count, (level, key, members) in found]
+    return [
+        (str(key), level, [(identity(variable), weight) for variable, weight in members.items()])
+        for level, sets in ((1, problem.sos1), (2, problem.sos2))
+        for key, members in sets.items()
+    ]
 
 
 def drop_placeholder(problem: Any) -> None:

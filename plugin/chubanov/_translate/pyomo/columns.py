@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.base.boolean_var import BooleanVarData
 from pyomo.core.base.var import VarData
 
 from chubanov._records.errors import ModelError
 from chubanov._translate.common import ticking
 from chubanov._translate.pyomo.components import active
 from chubanov._translate.pyomo.expressions import ExpressionReader
-from chubanov_engine.numbers.rationals import Rational
+from chubanov_engine.numbers.rationals import ONE, ZERO, Rational
 from chubanov_engine.numbers.run import Run
 
 
@@ -78,6 +79,10 @@ class _BoundReader:
         """The lower bound, the upper bound, and whether every value between them is allowed."""
         reader = self._reader
         reader.enter("variable", variable)
+        if isinstance(variable, BooleanVarData):
+            if variable.fixed and variable.value is None:
+                raise ModelError(f"variable {variable.name!r} is fixed, but has no value")
+            return (ONE if variable.value else ZERO,) * 2 + (True,) if variable.fixed else (ZERO, ONE, False)
         if variable.fixed:
             value = reader.fixed_value(variable)
             return value, value, True

@@ -9,6 +9,7 @@ from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ComponentData
 from pyomo.core.base.component_namer import name_repr
 from pyomo.core.kernel.block import IBlock
+from pyomo.gdp import Disjunct, Disjunction
 from pyomo.network import Port
 from pyomo.repn.util import categorize_valid_components
 
@@ -19,14 +20,10 @@ from chubanov_engine.numbers.run import Run
 _UNDERSTOOD = frozenset(
     {pyo.Block, pyo.Constraint, pyo.Objective, pyo.Var, pyo.Param, pyo.Expression, pyo.ExternalFunction}
     | {pyo.Set, pyo.RangeSet, pyo.Suffix, Port}
+    | {pyo.SOSConstraint, pyo.BooleanVar, pyo.LogicalConstraint, Disjunct, Disjunction}
 )
-_GDP = "apply TransformationFactory('gdp.bigm') or 'gdp.hull' first"
 _REFORMULATIONS = {  # by the name of the component's type, so that no extension of Pyomo is imported for it
-    "Disjunct": _GDP,
-    "Disjunction": _GDP,
-    "LogicalConstraint": "apply TransformationFactory('core.logical_to_linear') first",
-    "Complementarity": "apply TransformationFactory('mpec.simple_disjunction'), then 'gdp.bigm'",
-    "SOSConstraint": "model it with binary variables; for a Piecewise, choose pw_repn='CC', 'DCC', 'MC' or 'INC'",
+    "Complementarity": "apply TransformationFactory('mpec.simple_disjunction') first",
     "PiecewiseLinearFunction": "apply TransformationFactory('contrib.piecewise.convex_combination') first",
     "Arc": "apply TransformationFactory('network.expand_arcs') first",
 }
@@ -38,7 +35,11 @@ def require_linear_model(model: Any) -> None:
         raise ModelError(f"expected a Pyomo model or a single block, not a {type(model).__name__}")
     if isinstance(model, BlockData) and not model.parent_component().is_constructed():
         raise ModelError(f"model {model.name!r} is abstract; solve the result of its create_instance()")
-    _, others = categorize_valid_components(model, active=True, valid=set(_UNDERSTOOD))
+    require_understood(model)
+
+
+def require_understood(block: Any) -> None:
+    _, others = categorize_valid_components(block, active=True, valid=set(_UNDERSTOOD))
     for kind, components in others.items():
         remedy = _REFORMULATIONS.get(kind.__name__, "transform it into linear constraints")
         raise ModelError(

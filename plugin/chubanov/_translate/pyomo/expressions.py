@@ -81,6 +81,15 @@ class ExpressionReader:
     def upper(self, expression: Any) -> Rational | None:
         return self._numbers.upper(self._limit(expression), self.where)
 
+    def mention(self, variable: Any) -> int:
+        self.variables[id(variable)] = variable
+        return id(variable)
+
+    def constant(self, expression: Any) -> Rational:
+        if (value := self._value_of(self.linear(expression))) is None:
+            raise ModelError(f"{self.where()} needs a number, and has {_brief(expression)}")
+        return value
+
     def fixed_value(self, variable: Any) -> Rational:
         if variable.value is None:
             raise ModelError(f"variable {variable.name!r} is fixed, but has no value")

@@ -9,13 +9,15 @@ import pyomo.environ as pyo
 
 from chubanov._records.data import ProblemData, Translation, sparse_matrix
 from chubanov._records.errors import ModelError
+from chubanov._records.logic import Formula, Logic, Rule
 from chubanov._records.numbers import NumberReader
 from chubanov._records.options import Options
 from chubanov._translate.common import collector_paused, settle_integers, unique_names
 from chubanov._translate.pyomo.columns import read_columns, require_whole_domains
 from chubanov._translate.pyomo.components import active, names_of, only_objective, require_linear_model
 from chubanov._translate.pyomo.expressions import ExpressionReader, Linear
-from chubanov_engine.numbers.rationals import ZERO, Rational
+from chubanov._translate.pyomo.logic import disjunction_rows, read_rules, read_sets, scopes
+from chubanov_engine.numbers.rationals import ONE, ZERO, Rational
 from chubanov_engine.numbers.run import Run
 
 
@@ -36,6 +38,20 @@ class _Rows:
     entry_rows: list[int] = field(default_factory=list)
     entry_variables: list[int] = field(default_factory=list)  # by `id`
     entry_values: list[Rational] = field(default_factory=list)
+    components: list[Any] = field(default_factory=list)
+    conditions: dict[int, Formula] = field(default_factory=dict)
+
+    def add(
+        self, component: Any, form: Linear, lower: Rational | None, upper: Rational | None, condition: Formula | None
+    ) -> None:
+        if condition is not None:
+            self.conditions[len(self.components)] = condition
+        self.lower.append(None if lower is None else lower - form.constant)
+        self.upper.append(None if upper is None else upper - form.constant)
+        self.entry_rows.extend(repeat(len(self.components), len(form.terms)))
+        self.entry_variables.extend(form.terms)
+        self.entry_values.extend(form.terms.values())
+        self.components.append(component)
 
 
 def translate(model: Any, options: Options, run: Run) -> PyomoTranslation:
@@ -47,9 +63,12 @@ def translate(model: Any, options: Options, run: Run) -> PyomoTranslation:
 def _translate(model: Any, options: Options, run: Run) -> PyomoTranslation:
     numbers = NumberReader(options.floats)
     reader = ExpressionReader(numbers, run)
-    objective, constraints = only_objective(model), active(model, pyo.Constraint)
+    objective, rows, rules = only_objective(model), _Rows(), list[Rule]()
     cost = _read_objective(objective, reader)
-    rows = _read_rows(constraints, reader, run)
+    for block, condition in scopes(model, reader):
+        _read_rows(block, condition, rows, reader, run)
+        rules += read_rules(block, condition, reader)
+    sets, constraints = list(read_sets(model, reader)), rows.components
     columns = read_columns(model, reader, run)
     variables = columns.variables
     positions = {id(variable): column for column, variable in enumerate(variables)}
@@ -81,7 +100,13 @@ def _translate(model: Any, options: Options, run: Run) -> PyomoTranslation:
         integers=integers,
         held=frozenset(columns.integers).difference(integers).union(columns.fixed),
         name=model.name or "",
+        logic=Logic(rows.conditions, sets, rules=rules).renumbered(
+            positions.__getitem__, {k: k for k in rows.conditions}
+        ),
     )
+    for column in sorted(data.logic.binaries):
+        if not data.is_binary(column):
+            raise ModelError(f"variable {data.variables[column]!r} is a condition, and so must be binary")
     numbers.warn_about_noise()
     return PyomoTranslation(
         data,
@@ -105,10 +130,9 @@ def _read_objective(objective: Any, reader: ExpressionReader) -> Linear:
     return reader.linear(objective.expr)
 
 
-def _read_rows(constraints: Sequence[Any], reader: ExpressionReader, run: Run) -> _Rows:
+def _read_rows(block: Any, condition: Formula | None, rows: _Rows, reader: ExpressionReader, run: Run) -> None:
     """A constraint with no limit restricts nothing, whatever its body is, and becomes an empty row."""
-    rows = _Rows()
-    for row, constraint in enumerate(constraints):
+    for constraint in active(block, pyo.Constraint):
         run.tick()
         reader.enter("constraint", constraint)
         try:
@@ -117,12 +141,9 @@ def _read_rows(constraints: Sequence[Any], reader: ExpressionReader, run: Run) -
             raise ModelError(f"{reader.where()} is not a linear constraint: {error}") from error
         lower, upper = reader.lower(lower), reader.upper(upper)
         form = Linear() if lower is None and upper is None else reader.linear(body)
-        rows.lower.append(None if lower is None else lower - form.constant)
-        rows.upper.append(None if upper is None else upper - form.constant)
-        rows.entry_rows.extend(repeat(row, len(form.terms)))
-        rows.entry_variables.extend(form.terms)
-        rows.entry_values.extend(form.terms.values())
-    return rows
+        rows.add(constraint, form, lower, upper, condition)
+    for disjunction, total, upper in disjunction_rows(block, reader):
+        rows.add(disjunction, total, ONE, upper, condition)
 
 
 def _lookup(components: Sequence[Any], names: Sequence[str]) -> Callable[[object], str | None]:
