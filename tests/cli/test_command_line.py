@@ -59,7 +59,7 @@ def test_every_option_is_a_flag(call):
     missing = [
         name for name in (*CHOICES, *SWITCHES, *AMOUNTS, "time_limit") if f"--{name.replace('_', '-')}" not in text
     ]
-    assert missing == ["trace"]  # --plot sets it
+    assert missing == ["symmetry", "trace"] and "--no-symmetry" in text  # --plot sets the trace
     assert json.loads(call("solve optimal.lp --start highs --json")[1])["stats"]["start"] == "highs"
 
 

@@ -123,7 +123,7 @@ def test_scipy_s_settings_are_accepted(capsys):
         ({"A_eq": A, "b_eq": [1, math.inf]}, ModelError, r"b_eq\[1\] holds inf"),
         ({"bounds": [(0, 1)] * 3}, ModelError, "bounds must be"),
         ({"bounds": [(0, 1), (0,)]}, ModelError, r"bounds\[0\]"),
-        ({"integrality": [0, 2]}, ModelError, r"integrality\[1\] is 2, semi-continuous"),
+        ({"integrality": [0, 4]}, ModelError, r"integrality\[1\] is 4, not 0"),
         ({"method": "quickest"}, OptionError, "method"),
         ({"callback": print}, OptionError, "callback"),
         ({"options": {"time_limt": 1}}, OptionError, "did you mean 'time_limit'"),

@@ -170,7 +170,7 @@ def test_odd_names_are_trusted_where_they_are_plainly_meant(read_text, tmp_path)
         (lp("r: x = 1 -> y <= 1"), 4, "not binary"),
         (lp("s: S1:: x:1 y:2"), 4, "special ordered"),
         (lp(tail="Lazy Constraints\n x <= 1\n"), 5, "lazy"),
-        (lp(tail="General Constraints\n g: x = MAX ( y )\n"), 5, "general constraints"),
+        (lp(tail="General Constraints\n g: x = MAX ( y )\n"), 6, "general constraints"),
         (lp(tail="Generals\n z\n"), 6, "'z' is in neither"),
         (lp(tail="Bounds\n x = inf\n"), 6, "finite"),
         (lp(tail="Bounds\n x <= -inf\n"), 6, "upper limit cannot be -inf"),

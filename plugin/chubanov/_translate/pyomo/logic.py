@@ -1,4 +1,4 @@
-"""The sets, disjunctions and logical constraints of a Pyomo model. Variables go by their `id`, as in its expressions."""
+"""The sets, disjunctions and logical constraints of a Pyomo model. Variables go by their `id`."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
