@@ -255,7 +255,8 @@ class NodeSolver:
         levels = problem.row_counts(problem.entries * values[problem.entry_columns])[: len(literals)]
         fails = levels < problem.conditional_sides - FRACTIONAL * (1 + abs(problem.conditional_sides))
         is_chosen = abs(values[literals >> 1] + (literals & 1) - 1) <= FRACTIONAL
-        return literals[fails & is_chosen & (bounds[literals] + bounds[literals ^ 1] < 0)] >> 1
+        columns: Indices = literals[fails & is_chosen & (bounds[literals] + bounds[literals ^ 1] < 0)] >> 1
+        return columns
 
     def _choose(self, columns: Indices, values: Floats) -> int:
         return len(columns) - 1 if self.last_first else self._brancher.by_pseudocosts(columns, values)
