@@ -99,6 +99,46 @@ def schedule(seed, jobs=3, times=4):
     )
 
 
+def outages(seed, times=7):
+    """A flow stops at any of the times that share a window, in each of which there is at most one outage."""
+    rng, names = random.Random(seed), [f"n{time}" for time in range(times)]
+    constraints = {f"apart{time}": Constraint(dict.fromkeys(names[time : time + 3], 1), None, 1) for time in (0, 2, 4)}
+    for name in rng.sample(names, 5):
+        constraints[f"stops{name}"] = Constraint({"x": 1, name: rng.randint(5, 9)}, None, 10)
+    objective = {name: rng.randint(4, 9) for name in names} | {"x": rng.randint(1, 3)}
+    variables = dict.fromkeys(names, Variable(0, 1, True)) | {"x": Variable(0, 10)}
+    return Problem(sense="max", objective=objective, variables=variables, constraints=constraints)
+
+
+def disguised(problem, seed):
+    """The same optimum, behind copies of variables, sums, slacks, idle variables and repeated rows."""
+    rng, variables = random.Random(seed), dict(problem.variables)
+    rows = [[dict(terms), lower, upper] for terms, lower, upper in problem.constraints.values()]
+    for index in range(rng.randint(2, 8)):
+        row, new, kind = rng.choice(rows), f"y{index}", rng.choice(["copy", "copy", "sum", "slack", "idle", "twice"])
+        terms, factor, shift = row[0], rng.choice([1, -1, 2, Fraction(-1, 3)]), rng.choice([0, 1, -2])
+        if kind in ("copy", "sum"):  # new = factor * part + shift, where the part is one variable or two terms
+            names = rng.sample(list(terms), min(len(terms), 1 + (kind == "sum")))
+            size = terms[names[0]]
+            part = {name: Fraction(terms.pop(name)) / size for name in names}
+            is_whole = len(part) == 1 and variables[names[0]].integer and factor == int(factor) and rng.random() < 0.7
+            variables[new], terms[new] = Variable(None, None, is_whole), Fraction(size) / factor
+            row[1:] = [None if limit is None else limit + terms[new] * shift for limit in row[1:]]
+            rows.append([{name: factor * value for name, value in part.items()} | {new: -1}, -shift, -shift])
+        elif kind == "slack":
+            variables[new], terms[new], row[1:] = Variable(*row[1:]), -1, (0, 0)
+        elif kind == "idle" and None in row[1:]:
+            variables[new], terms[new] = Variable(0, 3, rng.random() < 0.5), 1 if row[1] is None else -1
+        else:
+            limits = [None if limit is None else factor * limit for limit in row[1:]]
+            rows.append([{name: factor * value for name, value in terms.items()}, *limits[:: 1 if factor > 0 else -1]])
+            if None not in limits and rng.random() < 0.5:
+                row[1], rows[-1][1 + (factor > 0)] = None, None
+    constraints = {f"r{index}": Constraint(*row) for index, row in enumerate(rows)}
+    given = {"sense": problem.sense, "objective": dict(problem.objective), "constant": problem.constant}
+    return Problem(**given, variables=variables, constraints=constraints)
+
+
 def model_of(program, integer, sink):
     log = ProofLog(sink)
     return Model(program, integer, log, Incumbent(program.cost, integer, log))

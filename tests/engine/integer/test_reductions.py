@@ -7,17 +7,17 @@ import pytest
 
 import chubanov
 from chubanov_engine.integer.heuristics.mip import MipHeuristic
-from chubanov_engine.integer.presolve import partitions, rows
+from chubanov_engine.integer.presolve import rows
 from chubanov_engine.integer.presolve.probing import Prober
 from chubanov_engine.integer.problem.model import Model
 from chubanov_engine.integer.search import restarts, root
 from chubanov_engine.integer.search.root import Root
 from chubanov_engine.integer.separation.separator import Separator
-from integer_programs import awkward_program, conflicts, feasible_slices, knapsacks, schedule
+from integer_programs import awkward_program, conflicts, feasible_slices, knapsacks, outages, schedule
 
 pytestmark = pytest.mark.filterwarnings("ignore::chubanov.ChubanovWarning")
 SEPARATORS = ["implied bound", "cover", "clique", "rounding", "duals", "gomory", "zero-half"]
-KINDS = {*SEPARATORS, "rounded row", "big M", "probing", "lifting", "merging", "partition"}
+KINDS = {*SEPARATORS, "rounded row", "big M", "probing", "lifting", "merging", "combination"}
 
 
 @pytest.fixture
@@ -59,7 +59,6 @@ def proved(monkeypatch):
         (rows, "_rounded", "rounded row"),
         (rows, "_clipped", "big M"),
         (root, "merge_cliques", "merging"),
-        (partitions, "_shift", "partition"),
     ]:
         monkeypatch.setattr(owner, name, labelled(getattr(owner, name), kind))
     monkeypatch.setattr(Model, "draft", drafting)
@@ -70,13 +69,18 @@ def proved(monkeypatch):
 
 def problems(count):
     for seed in range(count):
-        yield schedule(seed)
+        yield from (schedule(seed), outages(seed))
         yield from (knapsacks(seed, items=7, flow=seed % 2), conflicts(seed), *map(awkward_program, (seed, -seed - 1)))
 
 
 def test_no_row_or_bound_removes_an_integer_point(proved, monkeypatch):
     """Each is held against every point that the cutoff allows at the time, without a look at its proof."""
-    claims, draft, reduce = [], Model.draft, Root.presolve
+    claims, draft, combine, reduce = [], Model.draft, Model.add_combination, Root.presolve
+
+    def combining(model, row, *reasons, like):
+        claims.extend((dict(row.terms(sign)), side, model.incumbent.cutoff) for sign, side in row.sides())
+        proved["combination"] += 1
+        combine(model, row, *reasons, like=like)
 
     def drafting(model, cut):
         claims.append((dict(cut.terms), cut.lower, model.incumbent.cutoff))
@@ -85,10 +89,12 @@ def test_no_row_or_bound_removes_an_integer_point(proved, monkeypatch):
     def reducing(self, thorough):
         presolved, model = reduce(self, thorough), self._model
         bounds = ((k, bound) for k, bound in enumerate(model.bounds) if bound is not None)
+        bounds = ((k, bound) for k, bound in bounds if not model.is_assumed[k // 2])
         claims.extend(({k // 2: -1 if k % 2 else 1}, bound, model.incumbent.cutoff) for k, bound in bounds)
         return presolved
 
     monkeypatch.setattr(Model, "draft", drafting)
+    monkeypatch.setattr(Model, "add_combination", combining)
     monkeypatch.setattr(Root, "presolve", reducing)
     for problem in problems(25):
         claims.clear()

@@ -4,7 +4,7 @@ import numpy as np
 
 from chubanov_engine.numbers.rationals import Floats, Indices
 
-_GAINS, _SOLVES, _CUTOFFS, _INFERENCES, _PROPAGATIONS = range(5)
+_GAINS, _SOLVES, _CUTOFFS, _INFERENCES, _PROPAGATIONS, _CONFLICTS = range(6)
 _CUTOFF_WEIGHT = 0.1  # these three are beside 1 for an average gain
 _INFERENCE_WEIGHT = 0.01
 _DISTANCE_WEIGHT = 1e-4
@@ -14,8 +14,8 @@ class Pseudocosts:
     """By bound of the program as given, so that they outlast a restart."""
 
     def __init__(self, column_count: int) -> None:
-        self.table = np.zeros((5, 2 * column_count))
-        self._totals = np.zeros(5)
+        self.table = np.zeros((6, 2 * column_count))
+        self._totals = np.zeros(6)
 
     @property
     def mean_gain(self) -> float:
@@ -33,17 +33,25 @@ class Pseudocosts:
         self._count(k, _INFERENCES, count)
         self._count(k, _PROPAGATIONS, 1)
 
+    def observe_conflicts(self, bounds: Indices) -> None:
+        np.add.at(self.table[_CONFLICTS], bounds, 1)
+
     def observations(self, bounds: Indices) -> Floats:
         counts: Floats = self.table[_SOLVES, bounds] + self.table[_CUTOFFS, bounds]
         return counts
 
     def estimates(self, bounds: Indices, distances: Floats) -> tuple[Floats, Floats]:
         """The expected gains, and the merit of the inferences and cutoffs, both relative to the mean gain."""
-        gains, solves, cutoffs, inferences, propagations = self.table[:, bounds]
+        gains, solves, cutoffs, inferences, propagations = self.table[:_CONFLICTS, bounds]
         mean_inferences = (self._totals[_INFERENCES] + 1) / (self._totals[_PROPAGATIONS] + 1)
         expected = np.where(solves > 0, gains / np.maximum(solves, 1) / self.mean_gain, 1.0) * distances
         merits = _CUTOFF_WEIGHT * cutoffs / (solves + cutoffs + 1) + _DISTANCE_WEIGHT * distances
         return expected, merits + _INFERENCE_WEIGHT * (inferences / mean_inferences + 0.1) / (propagations + 0.1)
+
+    def blame(self, bounds: Indices) -> Floats:
+        """For each pair of bounds, the conflicts that rested on either, relative to the mean."""
+        conflicts: Floats = self.table[_CONFLICTS, bounds].sum(axis=1, keepdims=True)
+        return conflicts / (conflicts.mean() + 1)
 
     def add(self, table: Floats) -> None:
         self.table += table

@@ -13,6 +13,7 @@ from chubanov_engine.integer.branching.pseudocosts import Pseudocosts
 from chubanov_engine.integer.problem.budget import Budget
 from chubanov_engine.integer.problem.clock import Clock
 from chubanov_engine.integer.problem.presolved import Presolved
+from chubanov_engine.integer.propagation.credit import Credit
 from chubanov_engine.integer.propagation.domain import Domain
 from chubanov_engine.integer.relaxation.highs import Relaxation
 from chubanov_engine.numbers.rationals import Floats, Indices
@@ -25,11 +26,15 @@ _TRIAL_GRANT, _TRIAL_SHARE = 300_000, 0.4
 _PROBE_GRANT, _PROBE_SHARE, _EARNED_WORK = 20_000, 0.03, 700
 _NO_RISE = 1e-9
 _PROBE_ROUNDS = 8
+_W, _S, _C, _C0 = 30, 0.1, 10, 0
 _SHRINKAGE_WEIGHT = 0.3  # beside 1 for an average gain
 
 
 class Brancher:
-    def __init__(self, problem: Presolved, pseudocosts: Pseudocosts, numbers: Iterator[int], clock: Clock) -> None:
+    def __init__(
+        self, problem: Presolved, pseudocosts: Pseudocosts, numbers: Iterator[int], credit: Credit, clock: Clock
+    ) -> None:
+        self._credit = credit
         self._pseudocosts, self._numbers, self._clock, self._given = pseudocosts, numbers, clock, problem.given_bounds
         self._trials, self._probes = (
             Budget(clock, _TRIAL_GRANT, _TRIAL_SHARE),
@@ -46,6 +51,12 @@ class Brancher:
     def observe_inferences(self, k: int, count: int) -> None:
         self._pseudocosts.observe_inferences(self._given[k], count)
 
+    def observe_conflicts(self, domain: Domain) -> None:
+        if domain.blamed:
+            bounds, propagator = np.array(domain.blamed), domain.propagator
+            is_decided = propagator.is_integer[bounds] & (domain.proved[bounds] > propagator.problem.domain[bounds])
+            self._pseudocosts.observe_conflicts(self._given[bounds[is_decided]])
+
     def by_pseudocosts(self, columns: Indices, values: Floats) -> int:
         """The position of the best among the fractional columns."""
         return int(self._scores(*_children(columns, values)[::2]).argmax())
@@ -58,13 +69,15 @@ class Brancher:
         order = np.argsort(-self._scores(bounds, distances))[:_MOST_CANDIDATES]
         unreliable = self._pseudocosts.observations(self._given[bounds[order]]).min(axis=1) < _RELIABLE
         to_try = unreliable & (self._trials.left > 0 and len(order) > 1)
-        probed = order if self._probes.left > 0 else order[to_try]
+        probed = order if self._probes.left > 0 or self._credit.success > _S else order[to_try]
         if not len(probed):
             return int(order[0])
         if (children := self._probe(domain, bounds[probed].ravel(), new[probed].ravel())) is None:
             return None
-        expected, merits = self._pseudocosts.estimates(self._given[bounds], distances)
-        merits[probed] += _SHRINKAGE_WEIGHT * _shrinkage(domain.bounds, children).reshape(-1, 2)
+        expected, merits = self._estimates(bounds, distances)
+        merits[probed] += (_SHRINKAGE_WEIGHT + _W * self._credit.success) * _shrinkage(domain.bounds, children).reshape(
+            -1, 2
+        )
         scores = (expected + merits).prod(axis=1)
         if not to_try.any():
             return int(scores.argmax())
@@ -86,8 +99,14 @@ class Brancher:
         return best
 
     def _scores(self, bounds: Indices, distances: Floats) -> Floats:
-        scores: Floats = np.add(*self._pseudocosts.estimates(self._given[bounds], distances)).prod(axis=1)
+        scores: Floats = np.add(*self._estimates(bounds, distances)).prod(axis=1)
         return scores
+
+    def _estimates(self, bounds: Indices, distances: Floats) -> tuple[Floats, Floats]:
+        expected, merits = self._pseudocosts.estimates(self._given[bounds], distances)
+        if weight := _C0 + _C * self._credit.success:
+            merits += weight * self._pseudocosts.blame(self._given[bounds])
+        return expected, merits
 
     def _probe(self, domain: Domain, bounds: Indices, values: Floats) -> Floats | None:
         """The children's domains, unless one fails."""

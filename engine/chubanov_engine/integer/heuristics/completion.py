@@ -14,7 +14,7 @@ from chubanov_engine.lp import driver
 from chubanov_engine.lp.outcomes import Optimal, Unbounded
 from chubanov_engine.lp.settings import Settings
 from chubanov_engine.numbers.program import Bounds, LinearProgram
-from chubanov_engine.numbers.rationals import ZERO, Array, Floats, Mask, Rational, objects, to_floats, zeros
+from chubanov_engine.numbers.rationals import ZERO, Array, Floats, Mask, Rational, objects, zeros
 from chubanov_engine.numbers.run import Run
 
 _TOLERANCE = 1e-10
@@ -45,9 +45,7 @@ class Completion:
         return self._offer(self._near(proposal))
 
     def try_lp_point(self, problem: Presolved, values: Floats) -> None:
-        proposal = to_floats(problem.fixed_values)
-        proposal[problem.columns] = values
-        self.try_point(proposal)
+        self.try_point(problem.roughly_in_full(values))
 
     def try_start(self, start: Sequence[Rational | None]) -> None:
         """The user's values. Integer columns without one are left to the LP, which may make them whole."""

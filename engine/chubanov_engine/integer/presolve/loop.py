@@ -1,7 +1,10 @@
-"""The reductions that a proof can express: they remove no point that is integer, feasible and within the cutoff."""
+"""The reductions that a proof can express: each new bound and row follows from the rows and the cutoff."""
 
 from chubanov_engine.integer.presolve.bounds import propagate, settle_forcing_rows
 from chubanov_engine.integer.presolve.conditions import bound_conditional_rows
+from chubanov_engine.integer.presolve.elimination import eliminate_columns
+from chubanov_engine.integer.presolve.locks import fix_unlocked_columns
+from chubanov_engine.integer.presolve.parallel import merge_parallel_rows
 from chubanov_engine.integer.presolve.partitions import shift_by_partitions
 from chubanov_engine.integer.presolve.rows import tighten_rows
 from chubanov_engine.integer.presolve.screening import Screen
@@ -29,6 +32,19 @@ def presolve(model: Model, clock: Clock) -> Presolved:
         if not has_new_rows and not screen.has_short_rows:
             break
     return screen.problem
+
+
+def shrink(model: Model, problem: Presolved, clock: Clock) -> Presolved:
+    """Take out the columns and rows that the others make needless, in turns with `presolve`."""
+    for _ in range(0 if model.conditional else _MOST_PASSES):
+        is_smaller = merge_parallel_rows(model, problem)
+        screen = Screen(problem.with_rows_of(model) if is_smaller else problem)
+        if fix_unlocked_columns(model, screen):
+            screen, is_smaller = _without_fixed_columns(model), True
+        if not eliminate_columns(model, screen.problem, clock) and not is_smaller:
+            break
+        problem = presolve(model, clock)
+    return problem
 
 
 def _without_fixed_columns(model: Model) -> Screen:

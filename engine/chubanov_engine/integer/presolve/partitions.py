@@ -5,13 +5,11 @@ equation it is the same row to an LP, but a knapsack to the propagator, the cliq
 """
 
 import numpy as np
-from gmpy2 import mpz
 
-from chubanov_engine.integer.problem.model import Derivation, Model
+from chubanov_engine.integer.presolve.combinations import Combined
+from chubanov_engine.integer.problem.model import Model
 from chubanov_engine.integer.problem.presolved import Presolved
-from chubanov_engine.integer.proof.log import exact_multipliers
-from chubanov_engine.integer.proof.steps import Side
-from chubanov_engine.numbers.rationals import ONE, ZERO
+from chubanov_engine.numbers.rationals import ZERO
 
 _FEWEST_MEMBERS = 3
 _MOST_PRODUCTS = 5e6
@@ -41,19 +39,15 @@ def shift_by_partitions(model: Model, problem: Presolved) -> bool:
 
 
 def _shift(model: Model, number: int, equations: list[int]) -> bool:
-    row = model.rows[number]
-    ((sign, lower),) = row.sides()
-    terms, multipliers, seen = dict(row.terms(sign)), {number: ONE * sign}, set[int]()
+    row, seen, is_shifted = Combined.of(model, number), set[int](), False
+    (sign,) = row.limits
     for equation in equations:
         members = model.rows[equation].columns.tolist()
         if model.rows[equation].is_whole and seen.isdisjoint(members):
             seen.update(members)
-            if best := max(terms.get(column, ZERO) for column in members):
-                terms.update({column: terms.get(column, ZERO) - best for column in members})
-                lower, multipliers[equation] = lower - best, -best
-    if len(multipliers) == 1:
-        return False
-    reason, terms = Side(exact_multipliers(multipliers), ZERO), {column: each for column, each in terms.items() if each}
-    model.add(Derivation(terms, lower, {min(seen): mpz(1)}, mpz(0), reason, reason, number in model.weakened))
-    del model.rows[number]
-    return True
+            if best := max(sign * row.terms.get(column, ZERO) for column in members):
+                row.add(-sign * best, Combined.of(model, equation))
+                is_shifted = True
+    if is_shifted:
+        row.replace(model, [number])
+    return is_shifted

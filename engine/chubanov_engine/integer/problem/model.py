@@ -20,6 +20,7 @@ from chubanov_engine.integer.problem.incumbent import Incumbent
 from chubanov_engine.integer.proof.log import NO_MULTIPLIERS, ProofLog
 from chubanov_engine.integer.proof.steps import (
     Clique,
+    Combination,
     Cover,
     Cut,
     Forget,
@@ -86,12 +87,12 @@ class Row:
     upper: Rational | None
 
     @staticmethod
-    def at_least(terms: Mapping[int, Rational], lower: Rational) -> "Row":
+    def of(terms: Mapping[int, Rational], lower: Rational | None, upper: Rational | None = None) -> "Row":
         columns, values = np.fromiter(terms, np.intp, len(terms)), objects(terms.values())
         try:
-            return Row(columns, values, _signed(values.astype(np.float64), values), lower, None)
+            return Row(columns, values, _signed(values.astype(np.float64), values), lower, upper)
         except OverflowError:
-            return Row(columns, values, _signed(to_floats(values), values), lower, None)
+            return Row(columns, values, _signed(to_floats(values), values), lower, upper)
 
     def terms(self, sign: int = 1) -> Iterator[tuple[int, Rational]]:
         return zip(self.columns.tolist(), (self.values if sign > 0 else -self.values).tolist(), strict=True)
@@ -171,6 +172,8 @@ class Model:
         self.weakened: set[int] = set()  # those of them whose numbers were cut short
         self.takes_weakened_cuts = True
         self.fixed = np.zeros(program.column_count, dtype=bool)
+        self.is_assumed = self.fixed.copy()  # those of them that the proof does not hold to one value
+        self.definitions: list[tuple[int, Row]] = []  # the columns that an equation gives, in the order of their going
         self.offset = ZERO  # what the fixed columns cost
         self._next_row = program.row_count + 1
         self._drafts: dict[int, tuple[ProofStep, Iterable[int]]] = {}
@@ -193,6 +196,15 @@ class Model:
             self.bounds[k] = value
             if value is not None and (opposite := self.bounds[k ^ 1]) is not None and value + opposite > 0:
                 raise self.close_empty()
+
+    def rest_at(self, k: int) -> None:
+        """Fix a column at a bound that suits every row, and the cost."""
+        self.bounds[k ^ 1], self.is_assumed[k >> 1] = -self.bound(k), True
+
+    def define(self, column: int, equation: Row) -> None:
+        """The column is in no row any more, and has no cost."""
+        self.definitions.append((column, equation))
+        self.fixed[column] = self.is_assumed[column] = True
 
     def remove_fixed_columns(self) -> None:
         bounds, value = self.bounds, {}
@@ -241,8 +253,18 @@ class Model:
         """Each permutation's row says that the first of its pair is no less than the second."""
         self.log.write(Symmetry(self._next_row, order, tuple(permutations)))
         for leader, follower in pairs:
-            self.rows[self._next_row] = self._without_fixed(Row.at_least({leader: ONE, follower: -ONE}, ZERO))
+            self.rows[self._next_row] = self._without_fixed(Row.of({leader: ONE, follower: -ONE}, ZERO))
             self._next_row += 1
+
+    def add_combination(self, row: Row, below: Multipliers, above: Multipliers, like: list[int]) -> None:
+        """It is a cut, or a weakened one, if the rows that it is `like` are."""
+        number, self._next_row = self._next_row, self._next_row + 1
+        self.log.write(Combination(ROOT, number, row.columns, row.values, row.lower, row.upper, below, above))
+        self.rows[number] = row
+        self._remembered.add(number)
+        for kind in (self.cuts, self.weakened):
+            if kind.issuperset(like):
+                kind.add(number)
 
     def add(self, derivation: AnyDerivation) -> int:
         number = self.draft(derivation)
@@ -252,7 +274,7 @@ class Model:
     def draft(self, derivation: AnyDerivation) -> int:
         """Add a row, but keep its step back: most cuts are dropped again, and need never be checked."""
         number, self._next_row = self._next_row, self._next_row + 1
-        row = self.rows[number] = Row.at_least(derivation.terms, derivation.lower)
+        row = self.rows[number] = Row.of(derivation.terms, derivation.lower)
         match derivation:
             case CliqueDerivation(_, _, reasons, upper):
                 self._drafts[number] = Clique(ROOT, number, row.columns, row.floats > 0, reasons, upper), reasons

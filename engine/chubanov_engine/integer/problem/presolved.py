@@ -14,7 +14,7 @@ from gmpy2 import mpq
 from chubanov_engine.integer.problem.conditions import with_lower_limits
 from chubanov_engine.integer.problem.model import SMALLEST, Model, Row, or_none
 from chubanov_engine.numbers.program import Bounds, LinearProgram
-from chubanov_engine.numbers.rationals import ZERO, Array, Floats, Integer, Mask, objects, to_floats
+from chubanov_engine.numbers.rationals import ZERO, Array, Floats, Integer, Mask, objects, to_floats, zeros
 from chubanov_engine.numbers.sparse import SparseMatrix
 
 WIDEST = 1e25  # data between its inverse and this keeps the error bounds clear of overflow and underflow
@@ -36,7 +36,9 @@ class Presolved:
         self._bounds = np.where(self._has_bound, bounds, ZERO)
         self.domain = np.where(self._has_bound, rounded_down(self._bounds), -np.inf)
         self.is_boxed = bool(np.isfinite(self.domain).all())
-        self.fixed_values = np.where(model.fixed, objects(model.bounds[0::2]), ZERO)  # by the program's columns
+        self._definitions = list(model.definitions)
+        self._fixed_values = np.where(model.fixed, objects(model.bounds[0::2]), ZERO)  # by the program's columns
+        self._fixed_values[[column for column, _ in self._definitions]] = ZERO
         self._position = np.cumsum(~model.fixed) - 1
         self.given_bounds = (2 * self.columns[:, None] + np.arange(2)).ravel()  # their numbers in the model
         self.position_of_bounds = np.full(len(model.bounds), -1)
@@ -130,10 +132,21 @@ class Presolved:
         limits = {k: self.exact_row(int(self.rows[k])).lower for k in np.flatnonzero(self.in_force(domain)).tolist()}
         return with_lower_limits(replace(self.program, bounds=bounds), limits)
 
-    def in_full(self, values: Array) -> Array:
-        """A point with the fixed columns put back."""
-        point: Array = self.fixed_values.copy()
+    def in_full(self, values: Array, *, is_ray: bool = False) -> Array:
+        """A point, or a ray, with the columns put back that presolve took out."""
+        point: Array = zeros(len(self._fixed_values)) if is_ray else self._fixed_values.copy()
         point[self.columns] = values
+        for column, equation in reversed(self._definitions):
+            rest = (ZERO if is_ray else equation.lower) - equation.values @ point[equation.columns]
+            point[column] = rest / equation.values[equation.columns == column][0]
+        return point
+
+    def roughly_in_full(self, values: Floats) -> Floats:
+        point = to_floats(self._fixed_values)
+        point[self.columns] = values
+        for column, equation in reversed(self._definitions):
+            rest = equation.float_bounds[0] - equation.floats @ point[equation.columns]
+            point[column] = rest / equation.floats[equation.columns == column][0]
         return point
 
 

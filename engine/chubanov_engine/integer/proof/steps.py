@@ -119,6 +119,23 @@ class Cut(NamedTuple):
     up: Side  # where split . x >= floor + 1
 
 
+class Combination(NamedTuple):
+    """A new row, lower <= coefficients . x <= upper, which needs no split. Its node is the only open one.
+
+    With y from `below`, y . b plus the least of (coefficients - A'y) . x over the box reaches `lower`. With y from
+    `above`, the same holds for the negated row. A missing limit needs no multipliers.
+    """
+
+    node: int
+    row: int
+    columns: Indices
+    coefficients: Array  # as in `Cut`
+    lower: Rational | None
+    upper: Rational | None
+    below: Multipliers
+    above: Multipliers
+
+
 class Clique(NamedTuple):
     """A new row: of some integer columns with at most two values each, at most one is off its resting bound.
 
@@ -203,6 +220,7 @@ ProofStep: TypeAlias = (
     | Propagate
     | Leaf
     | Cut
+    | Combination
     | Clique
     | Cover
     | Symmetry

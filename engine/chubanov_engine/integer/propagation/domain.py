@@ -19,6 +19,7 @@ class Domain:
         self.propagator, self._log, self._incumbent = propagator, log, incumbent
         self.rounds = 0
         self.continuous_conflicts = 0  # those found after a continuous column's bound entered the proof
+        self.blamed: list[int] = []  # the bounds that its conflicts rest on
         self._used_continuous = False
         self._trail: list[Round] = []
 
@@ -34,7 +35,7 @@ class Domain:
         self._trail += propagated.trail()
         self.rounds += len(propagated.rounds)
         if (conflict := self.propagator.conflict(propagated)) is not None:
-            self.prove(conflict.needs)
+            self.blamed += self.prove(conflict.needs)
             self._close(self.node, conflict)
         return conflict is None
 
@@ -42,9 +43,12 @@ class Domain:
     def inferences(self) -> int:
         return int(np.count_nonzero(self.bounds != self.proved))
 
-    def prove(self, bounds: Iterable[int]) -> None:
+    def prove(self, bounds: Iterable[int]) -> set[int]:
+        """Returns the bounds that these rest on."""
+        needed = set(bounds)
         if self._trail:
-            self._write(self.node, self.propagator.behind(self._trail, set(bounds), self.proved), self.proved)
+            self._write(self.node, self.propagator.behind(self._trail, needed, self.proved), self.proved)
+        return needed
 
     def prove_integers(self, among: Indices | None = None) -> None:
         """The bounds that the LP has, or some of them."""
@@ -69,7 +73,7 @@ class Domain:
         assert conflict is not None
         needed = set(conflict.needs)
         trail = self.propagator.behind(probes.trail(case), needed)
-        self.prove(needed - {k})
+        self.blamed += self.prove(needed - {k}) | {k}
         column = int(self.propagator.problem.columns[k >> 1])
         floor, down, up = (int(-value), fails, holds) if k & 1 else (int(value) - 1, holds, fails)
         self._log.write(Branch(self.node, column, floor, down, up))

@@ -17,6 +17,7 @@ from chubanov_engine.integer.problem.model import to_float
 from chubanov_engine.integer.problem.presolved import Presolved
 from chubanov_engine.integer.proof.log import DualBound, ProofLog
 from chubanov_engine.integer.proof.steps import Multipliers
+from chubanov_engine.integer.propagation.credit import Credit
 from chubanov_engine.integer.propagation.domain import Domain
 from chubanov_engine.integer.propagation.linear import Propagator
 from chubanov_engine.integer.relaxation.exact import ExactNode
@@ -34,8 +35,6 @@ _MARGIN = 1e-7  # how far past the cutoff the LP goes, relatively, so that a saf
 _NOISE = 1e-9  # of an LP's objective, relatively
 _TIE = 1e-12  # the relative distance from the cutoff within which doubles cannot tell
 _MOST_SOLVES = 10  # of one node's LP, as strong branching tightens its domain
-# Continuous columns are propagated while they have credit, counted in rounds. Each better point renews it.
-_FIRST_CREDIT, _CREDIT_OF_A_CONFLICT = 600, 40
 _WORK_OF_A_NODE, _WORK_OF_AN_EXACT_NODE = 250, 3000
 
 
@@ -73,16 +72,14 @@ class NodeSolver:
         self.problem, self.lp, self.numbers, self.log, self._clock = problem, lp, numbers, log, clock
         self.completion, self.incumbent, self.pseudocosts = completion, completion.incumbent, pseudocosts
         self._bounder, self._propagator = Bounder(problem), Propagator(problem, clock)
-        self._brancher = Brancher(problem, pseudocosts, numbers, clock)
+        self._credit = Credit(self.incumbent.objective)
+        self._brancher = Brancher(problem, pseudocosts, numbers, self._credit, clock)
         self.last_first, self.branches_strongly = last_first, not last_first
         self.nodes = 0
-        self._credit, self._credited = _FIRST_CREDIT, self.incumbent.objective
         self._known_limit: tuple[Rational | None, float] = None, math.inf
 
     def domain(self, node: Node, proved: Floats) -> Domain:
-        if self._credited is not self.incumbent.objective:
-            self._credited, self._credit = self.incumbent.objective, max(self._credit, _FIRST_CREDIT)
-        is_paid = self._credit > 0 or not self._propagator.moves_continuous
+        is_paid = not self._propagator.moves_continuous or self._credit.lasts(self.incumbent.objective)
         propagator = self._propagator if is_paid else self._integer_propagator
         return Domain(node.number, proved, propagator, self.log, self.incumbent)
 
@@ -110,7 +107,8 @@ class NodeSolver:
         except _Closed:
             stats.safe_nodes += not is_exact
             split = None
-        self._credit += _CREDIT_OF_A_CONFLICT * domain.continuous_conflicts - domain.rounds
+        self._brancher.observe_conflicts(domain)
+        self._credit.count_node(domain.rounds, domain.continuous_conflicts)
         return split
 
     def is_nearly_pruned(self, objective: float) -> bool:

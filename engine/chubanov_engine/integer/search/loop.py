@@ -29,7 +29,7 @@ from chubanov_engine.integer.search.windows import LatticeSearch
 from chubanov_engine.integer.search.workers import Workers
 from chubanov_engine.lp.settings import Settings
 from chubanov_engine.numbers.program import LinearProgram
-from chubanov_engine.numbers.rationals import Array, Mask, Rational, grid_of, zeros
+from chubanov_engine.numbers.rationals import Array, Mask, Rational, grid_of
 from chubanov_engine.numbers.run import OutOfTime, Run
 
 # About what it takes to check a step, until that is measured. A time limit must leave room for it.
@@ -164,8 +164,8 @@ class Search:
 
     def _seek_any_point(self, problem: Presolved, unbounded: RelaxationUnbounded) -> None:
         """The data is rational, so with an unbounded relaxation the program is unbounded if it has a point at all."""
-        self._ray = zeros(self._program.column_count)
-        self._ray[problem.columns] = unbounded.ray / grid_of(unbounded.ray)
+        ray = problem.in_full(unbounded.ray, is_ray=True)
+        self._ray = ray / grid_of(ray)
         if unbounded.point is not None or self._incumbent.values is not None:
             raise _PointFound(self._incumbent.values if unbounded.point is None else unbounded.point)
         self.progress.note_unbounded()

@@ -1,43 +1,83 @@
-"""Implied bounds: what probing found to follow from a literal, interpolated between its column's two values."""
+"""Implied bounds: what probing found to follow from a literal, interpolated between its column's two values.
+
+Literals that exclude each other, and move the same bound, share one cut: its rise is at least the sum of their gains.
+"""
 
 import numpy as np
 
 from chubanov_engine.integer.problem.model import BY_BOUNDS, Derivation, Model
 from chubanov_engine.integer.problem.presolved import Presolved
-from chubanov_engine.integer.propagation.implications import Explainer, Implications, lifted, sign_of
+from chubanov_engine.integer.proof.log import exact_multipliers
+from chubanov_engine.integer.proof.steps import Side
+from chubanov_engine.integer.propagation.cliques import CliqueTable
+from chubanov_engine.integer.propagation.implications import Implications, lifted, sign_of
 from chubanov_engine.integer.separation.candidates import Candidates
-from chubanov_engine.numbers.rationals import Floats
+from chubanov_engine.numbers.groups import least_of_each
+from chubanov_engine.numbers.rationals import ONE, ZERO, Floats, Indices
 
 _LEAST_VIOLATION = 0.01
 _MOST_CUTS = 200
-_WORK_OF_A_CUT = 60.0
+_MOST_LITERALS = 6  # in one cut
+_WORK_OF_A_LITERAL = 60.0
 
 
 class ImpliedBounds:
-    def __init__(self, model: Model, problem: Presolved, implications: Implications, explainer: Explainer) -> None:
-        self._model, self._problem, self._explainer = model, problem, explainer
-        self._literals, self._bounds, values = implications.within(problem)
-        self._gains = values - problem.domain[self._bounds]
-        kept = np.isfinite(self._gains) & (self._gains > 1e-6)
-        self._literals, self._bounds, self._gains = self._literals[kept], self._bounds[kept], self._gains[kept]
+    def __init__(self, model: Model, problem: Presolved, implications: Implications, table: CliqueTable) -> None:
+        self._model, self._problem, self._table = model, problem, table
+        literals, bounds, values = implications.within(problem)
+        gains = values - problem.domain[bounds]
+        kept = np.flatnonzero(np.isfinite(gains) & (gains > 1e-6))
+        kept = kept[np.argsort(bounds[kept], kind="stable")]
+        self._literals, self._bounds, self._gains = literals[kept], bounds[kept], gains[kept]
+        self._starts = np.searchsorted(self._bounds, np.arange(len(problem.domain) + 1))
 
     def separate(self, values: Floats) -> Candidates:
         from scipy.sparse import csr_array
 
         rises = np.column_stack([values, -values]).ravel() - self._problem.domain
         violations = rises[self._literals] - rises[self._bounds] / self._gains
-        chosen = np.flatnonzero(violations > _LEAST_VIOLATION)
-        chosen = chosen[np.argsort(-violations[chosen])[:_MOST_CUTS]]
-        pairs, count = np.column_stack([self._literals[chosen], self._bounds[chosen]]), len(chosen)
-        entries = np.column_stack([-np.ones(count), 1 / self._gains[chosen]]) * (1 - 2 * (pairs & 1))
-        normals = csr_array((entries.ravel(), pairs.ravel() >> 1, 2 * np.arange(count + 1)), (count, len(values)))
-        work = np.full(count, _WORK_OF_A_CUT)
-        return Candidates(normals, violations[chosen], work, lambda index: self._cut(*pairs[index].tolist()))
+        alone = np.flatnonzero(violations > _LEAST_VIOLATION)
+        cuts = [*alone[np.argsort(-violations[alone])[:_MOST_CUTS], None], *self._shared(rises)]
+        lengths = np.fromiter(map(len, cuts), np.intp, len(cuts))
+        members, owners = np.concatenate([alone[:0], *cuts]), np.repeat(np.arange(len(cuts)), lengths)
+        terms = np.append(self._literals[members], self._bounds[members[np.cumsum(lengths) - 1]])
+        weights, owners = np.append(-self._gains[members], np.ones(len(cuts))), np.append(owners, np.unique(owners))
+        normals = csr_array((weights * (1 - 2 * (terms & 1)), (owners, terms >> 1)), (len(cuts), len(values)))
+        violations = -np.bincount(owners, weights * rises[terms], len(cuts))
+        return Candidates(normals, violations, _WORK_OF_A_LITERAL * lengths, lambda index: self._cut(cuts[index]))
 
-    def _cut(self, literal: int, k: int) -> Derivation | None:
-        true, known = self._explainer.explain(literal, [k])
-        literal, k = self._problem.given_bounds[[literal, k]].tolist()
-        old = self._model.bounds[k]
-        if not known[k] > old:
-            return None
-        return lifted(self._model, {k >> 1: sign_of(k)}, old, known[k] - old, literal, true, BY_BOUNDS)
+    def _shared(self, rises: Floats) -> list[Indices]:
+        """For a bound of a column that is not binary, the implications of some literals that exclude each other."""
+        pushes = self._gains * rises[self._literals]
+        strongest = least_of_each(self._bounds, -pushes)
+        bounds = self._bounds[strongest]
+        totals = np.bincount(self._bounds, pushes, len(rises))[bounds]
+        hopes = (totals - np.maximum(rises[bounds], pushes[strongest])) / self._gains[strongest]
+        hopeful = np.flatnonzero((hopes > _LEAST_VIOLATION) & ~self._table.is_binary[bounds])
+        cuts = []
+        for k in bounds[hopeful[np.argsort(-hopes[hopeful])[:_MOST_CUTS]]].tolist():
+            rest, chosen = np.arange(self._starts[k], self._starts[k + 1]), []
+            rest = rest[np.lexsort((-self._gains[rest], -pushes[rest]))]
+            while len(rest) and len(chosen) < _MOST_LITERALS:
+                chosen.append(rest[0])
+                rest = rest[self._table.excludes(int(self._literals[rest[0]]), self._literals[rest])]
+            if len(chosen) > 1 and pushes[chosen].sum() - rises[k] > _LEAST_VIOLATION * self._gains[chosen].max():
+                cuts.append(np.array(chosen))
+        return cuts
+
+    def _cut(self, implications: Indices) -> Derivation | None:
+        """The literals come in one at a time. Where one is true, propagation must find those before it false."""
+        model, given, k = self._model, self._problem.given_bounds, int(self._bounds[implications[0]])
+        bound, old = int(given[k]), model.bound(given[k])
+        cut: Derivation | None = None
+        excluded: list[int] = []
+        for literal in self._literals[implications].tolist():
+            true, known = self._table.explainer.explain(literal, [k, *excluded])
+            if known[bound] > old and all(each in known for each in given[excluded].tolist()):
+                terms, lower, false = {bound >> 1: sign_of(bound)}, old, BY_BOUNDS
+                if cut is not None:
+                    del model.rows[number := model.draft(cut)]
+                    terms, lower, false = dict(cut.terms), cut.lower, Side(exact_multipliers({number: ONE}), ZERO)
+                cut = lifted(model, terms, lower, known[bound] - old, int(given[literal]), true, false)
+                excluded.append(literal ^ 1)
+        return cut

@@ -43,7 +43,7 @@ class Separator:
         self._position = position = np.full(len(model.fixed), -1)
         position[problem.columns] = np.arange(problem.width)
         table = CliqueTable(model, problem, implications, clock)
-        self._implied = ImpliedBounds(model, problem, implications, table.explainer)
+        self._implied = ImpliedBounds(model, problem, implications, table)
         self._cliques, self._covers = Cliques(table, self._random, clock), Covers(model, problem, table, clock)
 
     def separate(self, problem: Presolved, lp: Relaxation) -> list[AnyDerivation]:

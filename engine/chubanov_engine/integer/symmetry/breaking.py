@@ -42,6 +42,8 @@ def breaking_rows(model: Model, program: LinearProgram, fractional: Indices, clo
         later = orbit.keys() & orbits.keys() - {leader}  # their own rows put the rest of their orbits below this one
         implied = {column for each in later for column in orbits[each] if column != each}
         for column in sorted(orbit.keys() - implied - {leader}):
+            if model.is_assumed[leader] or model.is_assumed[column]:
+                continue
             moved = np.flatnonzero(orbit[column] != np.arange(program.column_count))
             if (size := size + len(moved)) <= _MOST_MOVED and len(rows.pairs) < _MOST_ROWS:
                 rows.pairs.append((leader, column))

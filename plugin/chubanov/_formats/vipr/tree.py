@@ -21,11 +21,12 @@ from chubanov._proof.integer import entries
 from chubanov._proof.integer.box import Box, Changes, ceiling
 from chubanov._proof.integer.cliques import clique_literals
 from chubanov._proof.integer.covers import knapsack_of
-from chubanov._proof.integer.rows import Row, cut_row, objective_grid, split_row
-from chubanov._proof.integer.sums import Sum, add_up, residual
+from chubanov._proof.integer.rows import Row, combined_row, cut_row, objective_grid, split_row
+from chubanov._proof.integer.sums import Sum, add_up, add_up_to, residual
 from chubanov_engine.integer.proof.steps import (
     Branch,
     Clique,
+    Combination,
     Cover,
     Cut,
     Forget,
@@ -102,6 +103,8 @@ class Tree:
                     self._tighten(step)
                 case Cut():
                     self._cut(step)
+                case Combination():
+                    self._combination(step)
                 case Clique():
                     self._clique(step)
                 case Cover():
@@ -196,6 +199,18 @@ class Tree:
         above = self._side(node, cut, claim, split, step.up, is_down=False)
         del self._stated[split]
         self._rows[int(step.row)], self._stated[cut] = cut, _Stated(Line(claim, "uns", [below, down, above, up]), None)
+
+    def _combination(self, step: Combination) -> None:
+        node, row = self._node(step.node), combined_row(step, self._width)
+        lines: list[Line | None] = [None, None]
+        for sign, limit, multipliers in ((1, row.lower, step.below), (-1, row.upper, step.above)):
+            if limit is not None and not node.contradiction:
+                total = add_up_to(self._rows, multipliers, row, sign)
+                claim = head("G" if sign > 0 else "L", limit, row.columns, row.coefficients)
+                lines[sign < 0] = combination(
+                    claim, _divided(self._with_bounds(total, has_target=True), total.weights[-1])
+                )
+        self._rows[int(step.row)], self._stated[row] = row, _Stated(lines[0], lines[1])
 
     def _clique(self, step: Clique) -> None:
         self._node(step.node)

@@ -12,10 +12,10 @@ from chubanov._proof.integer.box import Changes, ceiling, model_bounds
 from chubanov._proof.integer.cliques import clique_literals, clique_row, exclusions
 from chubanov._proof.integer.covers import check_binary, knapsack_of
 from chubanov._proof.integer.digits import DigitMatrix, MirroredBox
-from chubanov._proof.integer.rows import Row, cut_row, model_rows, objective_grid, split_row
+from chubanov._proof.integer.rows import Row, combined_row, cut_row, model_rows, objective_grid, split_row
 from chubanov._proof.integer.store import Store
 from chubanov._proof.integer.substitution import Change
-from chubanov._proof.integer.sums import Least, add_up, least
+from chubanov._proof.integer.sums import Least, add_up, add_up_to, least
 from chubanov._proof.symmetry import Symmetries
 from chubanov._records.data import ProblemData
 from chubanov._records.errors import ProofError
@@ -25,6 +25,7 @@ from chubanov_engine.integer.proof.steps import (
     Adopt,
     Branch,
     Clique,
+    Combination,
     Cover,
     Cut,
     Forget,
@@ -135,6 +136,8 @@ class Checker:
                 self._tighten(step)
             case Cut():
                 self._cut(step)
+            case Combination():
+                self._combination(step)
             case Clique():
                 self._clique(step)
             case Cover():
@@ -256,6 +259,15 @@ class Checker:
         for side, is_down in ((step.down, True), (step.up, False)):
             self._check_side(node, cut, split, side, is_down)
         self._add_row(step.row, cut)
+
+    def _combination(self, step: Combination) -> None:
+        node, row = self._only_node(step.node), combined_row(step, self._width)
+        for sign, limit, multipliers in ((1, row.lower, step.below), (-1, row.upper, step.above)):
+            if limit is not None and not node.is_empty:
+                self._check_in_force(multipliers.rows)
+                found = least(add_up_to(self._rows, multipliers, row, sign), self._box.bounds)
+                _check_reaches(self._lower_limit(found), mpq(sign * limit) / row.scale)
+        self._add_row(step.row, row)
 
     def _clique(self, step: Clique) -> None:
         self._only_node(step.node)

@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from chubanov._proof.integer import entries
 from chubanov._records.data import ProblemData
 from chubanov._records.errors import ProofError
-from chubanov_engine.integer.proof.steps import Cut
+from chubanov_engine.integer.proof.steps import Combination, Cut
 from chubanov_engine.numbers.rationals import ZERO, Rational
 
 _LONGEST_SCALE = 512  # bits; a row of many unlike denominators is shorter as it is
@@ -116,13 +116,19 @@ def cut_row(step: Cut, width: int) -> Row:
     return _new_row(columns, entries.rationals(step.coefficients, len(columns)), entries.rational(step.lower), None)
 
 
+def combined_row(step: Combination, width: int) -> Row:
+    columns = entries.columns(step.columns, width)
+    lower, upper = (None if limit is None else entries.rational(limit) for limit in (step.lower, step.upper))
+    return _new_row(columns, entries.rationals(step.coefficients, len(columns)), lower, upper)
+
+
 def split_row(step: Cut, width: int) -> Row:
     """Its upper limit is the split's down side, and its lower limit the up side."""
     columns, floor = entries.columns(step.split_columns, width), entries.integer(step.floor)
     return _new_row(columns, entries.integers(step.split, len(columns)), floor + 1, floor)
 
 
-def _new_row(columns: list[int], given: list[Rational], lower: Rational, upper: Rational | None) -> Row:
+def _new_row(columns: list[int], given: list[Rational], lower: Rational | None, upper: Rational | None) -> Row:
     if len(set(columns)) < len(columns) or not all(given):
         raise ProofError("it has a row with a repeated variable or a zero coefficient")
     return Row(columns, given, lower, upper)

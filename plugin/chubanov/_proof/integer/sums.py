@@ -68,6 +68,13 @@ def add_up(
     return Sum(rows, weights, constant, denominator * scale)
 
 
+def add_up_to(known: Mapping[int, Row], multipliers: Multipliers, target: Row, sign: int) -> Sum:
+    """The target is sign * row."""
+    total = add_up(known, multipliers, target)
+    total.weights[-1] *= sign
+    return total
+
+
 def residual(total: Sum) -> dict[int, Rational]:
     """unit * d, on the columns that the rows touch."""
     found: dict[int, Rational] = {}

@@ -1,0 +1,65 @@
+"""A row while presolve works on it, with the sums of the proof's rows that its limits follow from."""
+
+from dataclasses import dataclass
+
+from chubanov_engine.integer.problem.model import Model, Row
+from chubanov_engine.integer.proof.log import exact_multipliers
+from chubanov_engine.numbers.rationals import ONE, ZERO, Rational
+
+
+@dataclass
+class Limit:
+    """sign * row >= value, where the sign is 1 for a lower limit and -1 for an upper one."""
+
+    value: Rational
+    reasons: dict[int, Rational]
+
+    def times(self, size: Rational) -> "Limit":
+        return Limit(size * self.value, {number: size * each for number, each in self.reasons.items()})
+
+
+@dataclass
+class Combined:
+    terms: dict[int, Rational]
+    limits: dict[int, Limit]  # by sign
+
+    @staticmethod
+    def of(model: Model, number: int) -> "Combined":
+        row = model.rows[number]
+        return Combined(dict(row.terms()), {sign: Limit(side, {number: ONE * sign}) for sign, side in row.sides()})
+
+    @property
+    def is_equation(self) -> bool:
+        return len(self.limits) == 2 and self.limits[1].value == -self.limits[-1].value
+
+    def limits_times(self, factor: Rational) -> dict[int, Limit]:
+        """Those of a multiple of this row."""
+        return {sign if factor > 0 else -sign: limit.times(abs(factor)) for sign, limit in self.limits.items()}
+
+    def add(self, factor: Rational, equation: "Combined") -> None:
+        _add(self.terms, equation.terms, factor)
+        added = equation.limits_times(factor)
+        for sign, limit in self.limits.items():
+            limit.value += added[sign].value
+            _add(limit.reasons, added[sign].reasons, ONE)
+
+    def as_row(self) -> Row:
+        return Row.of(
+            self.terms, *(sign * self.limits[sign].value if sign in self.limits else None for sign in (1, -1))
+        )
+
+    def replace(self, model: Model, numbers: list[int]) -> None:
+        """Take the place of some of the model's rows."""
+        if self.limits:
+            reasons = (exact_multipliers(self.limits[sign].reasons if sign in self.limits else {}) for sign in (1, -1))
+            model.add_combination(self.as_row(), *reasons, like=numbers)
+        for number in numbers:
+            del model.rows[number]
+
+
+def _add(total: dict[int, Rational], terms: dict[int, Rational], factor: Rational) -> None:
+    for key, value in terms.items():
+        if entry := total.get(key, ZERO) + factor * value:
+            total[key] = entry
+        else:
+            del total[key]
