@@ -10,7 +10,6 @@ from chubanov_engine.integer.search.tree import Tree
 
 QUICK_NODES = 20  # a search first tries so many nodes without probing and cuts, which is all that most models need
 SMALL_TREE = 5  # nodes after the cuts; a model that needs no more keeps a proof without symmetry
-LARGE_TREE = 150  # nodes, after which more cuts may pay
 YOUNG_NODES = 3000
 
 _SMALL = 2000  # entries; a larger model gets fewer quick nodes
@@ -60,8 +59,6 @@ class Restarts:
             return True
         if tree.near_misses > _MOST_NEAR_MISSES and model.takes_weakened_cuts and model.weakened:
             model.refuse_weakened_cuts()
-            return True
-        if age >= LARGE_TREE and self._root.ask_for_more_cuts():
             return True
         has_improved, self._best = model.incumbent.objective is not self._best, model.incumbent.objective
         return has_improved and self._root.gains_from_best_point()

@@ -30,8 +30,6 @@ _FIXED_SHARE = 0.05  # of the integer columns: a point that fixes so many needs 
 _RESTART_SHARE = 0.2  # and fixing so many is worth starting again
 _MANY_ROWS = 3000  # with more, even the first LP should wait for the cliques
 _CUT_GRANT, _CUT_SHARE = 150_000, 0.2
-_PATIENCE, _LATER_PATIENCE = 3, 8  # rounds of cuts
-_CLOSED_SHARE = 0.5  # of the first LP's gap: where the root has closed so much, more cuts may close the rest
 _DIVE_GRANT, _DIVE_SHARE = 60_000, 0.15
 
 
@@ -48,7 +46,6 @@ class Root:
         self.dual_bound: DualBound | None = None  # it names only rows that the proof has
         self.is_closed = False
         self._cuts_pay_below = -math.inf
-        self._patience, self._first_bound = _PATIENCE, None
         self._basis: tuple[Presolved, Basis] | None = None
         self._implications = NO_IMPLICATIONS
         self._solved: tuple[Presolved, Bounder, SafeBound] | None = None
@@ -93,7 +90,7 @@ class Root:
             return problem
         self._poll()
         if thorough and self._dive(problem, lp) and not self.can_fix_many():
-            loop = CutLoop(self._model, problem, lp, self._patience, self._clock)
+            loop = CutLoop(self._model, problem, lp, self._clock)
             with self._cuts:
                 loop.cut(self._implications, self._cuts, self._poll)
             problem, self._cuts_pay_below = loop.problem, loop.pays_below
@@ -129,8 +126,6 @@ class Root:
             dual_bound = incumbent.dual_bound(mpq(safe.value) + problem.offset, safe.multipliers)
             if self.dual_bound is None or dual_bound.bound >= self.dual_bound.bound:
                 self.dual_bound = dual_bound
-            if self._first_bound is None:
-                self._first_bound = dual_bound.bound
         return not incumbent.prunes(self.dual_bound)
 
     def gains_from_best_point(self) -> bool:
@@ -139,17 +134,6 @@ class Root:
         if self._model.conditional and self._had_no_point:  # the cutoff may give those rows an M
             return True
         return (best is not None and best < self._cuts_pay_below) or self.can_fix_many()
-
-    def ask_for_more_cuts(self) -> bool:
-        """Says whether they promise much, now that the tree has grown large. The next root is then more patient."""
-        best, first = self._incumbent.objective, self._first_bound
-        if best is None or first is None or self.dual_bound is None or not self._model.cuts & self._model.rows.keys():
-            return False
-        if self.dual_bound.bound - first < _CLOSED_SHARE * (best - first):
-            return False
-        self._patience, self._first_bound = _LATER_PATIENCE, self.dual_bound.bound
-        self._cuts.earn(_CUT_GRANT)
-        return True
 
     def can_fix_many(self) -> bool:
         if self._solved is None or self._incumbent.prunes(self.dual_bound):

@@ -14,6 +14,7 @@ from chubanov_engine.integer.relaxation.highs import LpStatus, Relaxation
 from chubanov_engine.integer.separation.separator import Separator
 
 _EARNED_WORK = 3e6  # by closing the whole gap
+_STALLED_ROUNDS = 3
 _LEAST_PROGRESS = 0.007  # in a round: of the gap that is left, or of three times the rise so far if that is less
 _LEAST_SHARE = 0.002  # and in any case, of the rise so far
 _LEAST_RISE, _RISE_PER_GROWTH, _AMPLE_RISE = 0.02, 0.3, 0.3  # as shares of the gap that is left
@@ -21,9 +22,7 @@ _IDLE_ROUNDS = 2  # after which a cut is dropped
 
 
 class CutLoop:
-    def __init__(self, model: Model, problem: Presolved, lp: Relaxation, patience: int, clock: Clock) -> None:
-        """It stops after `patience` rounds with too little progress."""
-        self._patience = patience
+    def __init__(self, model: Model, problem: Presolved, lp: Relaxation, clock: Clock) -> None:
         self._model, self.problem, self._lp, self._clock = model, problem, lp, clock
         self.pays_below = -math.inf  # with a point as good as this, the cuts that were dropped would be well worth it
         self._idle: dict[int, int] = {}
@@ -75,12 +74,12 @@ class CutLoop:
         return min((objectives[-1] - objectives[-2]) / (gap if 0 < gap < math.inf else 3 * rise), 1.0)
 
     def _has_stalled(self, objectives: list[float]) -> bool:
-        if len(objectives) <= self._patience:
+        if len(objectives) <= _STALLED_ROUNDS:
             return False
         last = objectives[-1]
         rise = last - objectives[0]
         least = max(_LEAST_PROGRESS * min(3 * rise, self._gap(last)), _LEAST_SHARE * rise)
-        return last - objectives[-1 - self._patience] <= self._patience * least + abs(self._noise(last))
+        return last - objectives[-1 - _STALLED_ROUNDS] <= _STALLED_ROUNDS * least + abs(self._noise(last))
 
     def _pays(self, objectives: list[float], growth: float) -> bool:
         """The more entries the cuts add to every LP of the tree, the more of the gap they must close."""
