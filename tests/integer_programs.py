@@ -111,11 +111,15 @@ def outages(seed, times=7):
 
 
 def disguised(problem, seed):
-    """The same optimum, behind copies of variables, sums, slacks, idle variables and repeated rows."""
+    """The same optimum, behind copies of variables, sums, slacks, switches, idle variables and repeated rows."""
     rng, variables = random.Random(seed), dict(problem.variables)
     rows = [[dict(terms), lower, upper] for terms, lower, upper in problem.constraints.values()]
     for index in range(rng.randint(2, 8)):
-        row, new, kind = rng.choice(rows), f"y{index}", rng.choice(["copy", "copy", "sum", "slack", "idle", "twice"])
+        row, new, kind = (
+            rng.choice(rows),
+            f"y{index}",
+            rng.choice(["copy", "copy", "sum", "slack", "idle", "twice", "switch"]),
+        )
         terms, factor, shift = row[0], rng.choice([1, -1, 2, Fraction(-1, 3)]), rng.choice([0, 1, -2])
         if kind in ("copy", "sum"):  # new = factor * part + shift, where the part is one variable or two terms
             names = rng.sample(list(terms), min(len(terms), 1 + (kind == "sum")))
@@ -127,6 +131,10 @@ def disguised(problem, seed):
             rows.append([{name: factor * value for name, value in part.items()} | {new: -1}, -shift, -shift])
         elif kind == "slack":
             variables[new], terms[new], row[1:] = Variable(*row[1:]), -1, (0, 0)
+        elif kind == "switch" and None in row[1:]:  # the new variable may only be worse for the row than the old one
+            name = rng.choice(list(terms))
+            variables[new], terms[new] = Variable(None, None), terms.pop(name)
+            rows.append([{new: 1, name: -1}, *((0, None) if (terms[new] > 0) == (row[1] is None) else (None, 0))])
         elif kind == "idle" and None in row[1:]:
             variables[new], terms[new] = Variable(0, 3, rng.random() < 0.5), 1 if row[1] is None else -1
         else:

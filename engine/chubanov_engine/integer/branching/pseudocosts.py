@@ -1,4 +1,4 @@
-"""What branching has done so far: the rise of the objective, the inferences, and the children that were cut off."""
+"""What branching has done so far: the rise of the objective, the inferences, the cutoffs and the conflicts."""
 
 import numpy as np
 
@@ -51,7 +51,7 @@ class Pseudocosts:
     def blame(self, bounds: Indices) -> Floats:
         """For each pair of bounds, the conflicts that rested on either, relative to the mean."""
         conflicts: Floats = self.table[_CONFLICTS, bounds].sum(axis=1, keepdims=True)
-        return conflicts / (conflicts.mean() + 1)
+        return conflicts / (float(conflicts.mean()) + 1)
 
     def add(self, table: Floats) -> None:
         self.table += table

@@ -1,7 +1,8 @@
 """Reliability branching (Achterberg, Koch and Martin, 2005): pseudocosts, and strong branching until they are known.
 
 Strong branching first propagates both children of each candidate (Gamrath, 2014). That is cheap, as they go through the
-propagator together, and a child that fails gives the node a new bound.
+propagator together, and a child that fails gives the node a new bound. In a schedule the LP's objective hardly moves,
+so there the columns go first that conflicts have rested on, and whose children shrink the most.
 """
 
 import math
@@ -26,8 +27,9 @@ _TRIAL_GRANT, _TRIAL_SHARE = 300_000, 0.4
 _PROBE_GRANT, _PROBE_SHARE, _EARNED_WORK = 20_000, 0.03, 700
 _NO_RISE = 1e-9
 _PROBE_ROUNDS = 8
-_W, _S, _C, _C0 = 30, 0.1, 10, 0
-_SHRINKAGE_WEIGHT = 0.3  # beside 1 for an average gain
+# Beside 1 for an average gain. The last two count as far as propagation, and not the LP, closes the nodes.
+_SHRINKAGE_WEIGHT, _MORE_SHRINKAGE_WEIGHT, _BLAME_WEIGHT = 0.3, 30.0, 10.0
+_LEAST_SUCCESS = 0.1  # from which probing needs no budget
 
 
 class Brancher:
@@ -69,15 +71,15 @@ class Brancher:
         order = np.argsort(-self._scores(bounds, distances))[:_MOST_CANDIDATES]
         unreliable = self._pseudocosts.observations(self._given[bounds[order]]).min(axis=1) < _RELIABLE
         to_try = unreliable & (self._trials.left > 0 and len(order) > 1)
-        probed = order if self._probes.left > 0 or self._credit.success > _S else order[to_try]
+        probed = order if self._probes.left > 0 or self._credit.success > _LEAST_SUCCESS else order[to_try]
         if not len(probed):
             return int(order[0])
         if (children := self._probe(domain, bounds[probed].ravel(), new[probed].ravel())) is None:
             return None
         expected, merits = self._estimates(bounds, distances)
-        merits[probed] += (_SHRINKAGE_WEIGHT + _W * self._credit.success) * _shrinkage(domain.bounds, children).reshape(
-            -1, 2
-        )
+        merits[probed] += (_SHRINKAGE_WEIGHT + _MORE_SHRINKAGE_WEIGHT * self._credit.success) * _shrinkage(
+            domain.bounds, children
+        ).reshape(-1, 2)
         scores = (expected + merits).prod(axis=1)
         if not to_try.any():
             return int(scores.argmax())
@@ -104,7 +106,7 @@ class Brancher:
 
     def _estimates(self, bounds: Indices, distances: Floats) -> tuple[Floats, Floats]:
         expected, merits = self._pseudocosts.estimates(self._given[bounds], distances)
-        if weight := _C0 + _C * self._credit.success:
+        if weight := _BLAME_WEIGHT * self._credit.success:
             merits += weight * self._pseudocosts.blame(self._given[bounds])
         return expected, merits
 

@@ -32,13 +32,24 @@ class Combined:
     def is_equation(self) -> bool:
         return len(self.limits) == 2 and self.limits[1].value == -self.limits[-1].value
 
+    @property
+    def value(self) -> Rational:
+        """Of an equation, or of a row with one limit where it is tight."""
+        sign, limit = next(iter(self.limits.items()))
+        return sign * limit.value
+
+    def directions(self, column: int) -> set[bool]:
+        """For each limit, whether a higher value of the column helps to meet it."""
+        return {sign * self.terms[column] > 0 for sign in self.limits}
+
     def limits_times(self, factor: Rational) -> dict[int, Limit]:
         """Those of a multiple of this row."""
         return {sign if factor > 0 else -sign: limit.times(abs(factor)) for sign, limit in self.limits.items()}
 
-    def add(self, factor: Rational, equation: "Combined") -> None:
-        _add(self.terms, equation.terms, factor)
-        added = equation.limits_times(factor)
+    def add(self, factor: Rational, other: "Combined") -> None:
+        """That multiple must have a limit on each side on which this row has one."""
+        _add(self.terms, other.terms, factor)
+        added = other.limits_times(factor)
         for sign, limit in self.limits.items():
             limit.value += added[sign].value
             _add(limit.reasons, added[sign].reasons, ONE)
@@ -51,8 +62,10 @@ class Combined:
     def replace(self, model: Model, numbers: list[int]) -> None:
         """Take the place of some of the model's rows."""
         if self.limits:
-            reasons = (exact_multipliers(self.limits[sign].reasons if sign in self.limits else {}) for sign in (1, -1))
-            model.add_combination(self.as_row(), *reasons, like=numbers)
+            below, above = (
+                exact_multipliers(self.limits[sign].reasons if sign in self.limits else {}) for sign in (1, -1)
+            )
+            model.add_combination(self.as_row(), below, above, like=numbers)
         for number in numbers:
             del model.rows[number]
 

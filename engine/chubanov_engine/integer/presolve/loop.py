@@ -41,7 +41,7 @@ def shrink(model: Model, problem: Presolved, clock: Clock) -> Presolved:
         screen = Screen(problem.with_rows_of(model) if is_smaller else problem)
         if fix_unlocked_columns(model, screen):
             screen, is_smaller = _without_fixed_columns(model), True
-        if not eliminate_columns(model, screen.problem, clock) and not is_smaller:
+        if not eliminate_columns(model, screen, clock) and not is_smaller:
             break
         problem = presolve(model, clock)
     return problem

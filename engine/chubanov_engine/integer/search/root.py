@@ -28,7 +28,7 @@ from chubanov_engine.numbers.rationals import Indices
 
 _FIXED_SHARE = 0.05  # of the integer columns: a point that fixes so many needs no dive for a better one
 _RESTART_SHARE = 0.2  # and fixing so many is worth starting again
-_MANY_ROWS = 3000  # with more, even the first LP should wait for the cliques
+_MANY_ROWS = 3000  # with more, even the first LP should wait for the costlier reductions
 _CUT_GRANT, _CUT_SHARE = 150_000, 0.2
 _DIVE_GRANT, _DIVE_SHARE = 60_000, 0.15
 
@@ -62,10 +62,10 @@ class Root:
             self._symmetry = None
         problem = presolve(model, self._clock)
         refute_equations(model, self._clock)
-        if thorough:
+        if thorough or problem.height > _MANY_ROWS:
             problem = shrink(model, problem, self._clock)
-        if (thorough or problem.height > _MANY_ROWS) and merge_cliques(model, problem, self._clock):
-            problem = problem.with_rows_of(model)
+            if merge_cliques(model, problem, self._clock):
+                problem = problem.with_rows_of(model)
         if thorough:
             prober = Prober(model, problem, self._clock)
             prober.probe()

@@ -43,8 +43,9 @@ class ImpliedBounds:
         terms = np.append(self._literals[members], self._bounds[members[np.cumsum(lengths) - 1]])
         weights, owners = np.append(-self._gains[members], np.ones(len(cuts))), np.append(owners, np.unique(owners))
         normals = csr_array((weights * (1 - 2 * (terms & 1)), (owners, terms >> 1)), (len(cuts), len(values)))
-        violations = -np.bincount(owners, weights * rises[terms], len(cuts))
-        return Candidates(normals, violations, _WORK_OF_A_LITERAL * lengths, lambda index: self._cut(cuts[index]))
+        depths = -np.bincount(owners, weights * rises[terms], len(cuts)).astype(np.float64)
+        work = _WORK_OF_A_LITERAL * lengths.astype(np.float64)
+        return Candidates(normals, depths, work, lambda index: self._cut(cuts[index]))
 
     def _shared(self, rises: Floats) -> list[Indices]:
         """For a bound of a column that is not binary, the implications of some literals that exclude each other."""
@@ -56,7 +57,7 @@ class ImpliedBounds:
         hopeful = np.flatnonzero((hopes > _LEAST_VIOLATION) & ~self._table.is_binary[bounds])
         cuts = []
         for k in bounds[hopeful[np.argsort(-hopes[hopeful])[:_MOST_CUTS]]].tolist():
-            rest, chosen = np.arange(self._starts[k], self._starts[k + 1]), []
+            rest, chosen = np.arange(self._starts[k], self._starts[k + 1]), list[int]()
             rest = rest[np.lexsort((-self._gains[rest], -pushes[rest]))]
             while len(rest) and len(chosen) < _MOST_LITERALS:
                 chosen.append(rest[0])

@@ -131,11 +131,12 @@ class Separator:
             rows, multipliers, flipped = equations.recipe(trials, index)
             if rows.min(initial=problem.height) < len(problem.literals):  # a conditional row
                 return None
-            sides = at_upper.copy()
-            sides[problem.columns[flipped]] ^= True
             exact = dict(zip(problem.rows[rows].tolist(), fractions(multipliers), strict=True))
             whole = set(problem.rows[rows[point.integer[problem.width + rows]]].tolist())
-            return rounding_cut(self._model, exact, sides, rows_at_upper, whole)
+            at_upper[problem.columns[flipped]] ^= True
+            cut = rounding_cut(self._model, exact, at_upper, rows_at_upper, whole)
+            at_upper[problem.columns[flipped]] ^= True
+            return cut
 
         work = sums.astype(bool) @ (np.diff(problem.starts) + 10.0)
         return Candidates(normals, violations, work[trials.sums], derive)
