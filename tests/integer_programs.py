@@ -114,10 +114,10 @@ def disguised(problem, seed):
     """The same optimum, behind copies of variables, sums, slacks, switches, idle variables and repeated rows."""
     rng, variables = random.Random(seed), dict(problem.variables)
     rows = [[dict(terms), lower, upper] for terms, lower, upper in problem.constraints.values()]
-    for index in range(rng.randint(2, 8)):
+    for _ in range(rng.randint(2, 8)):
         row, new, kind = (
             rng.choice(rows),
-            f"y{index}",
+            f"y{len(variables)}",
             rng.choice(["copy", "copy", "sum", "slack", "idle", "twice", "switch"]),
         )
         terms, factor, shift = row[0], rng.choice([1, -1, 2, Fraction(-1, 3)]), rng.choice([0, 1, -2])
