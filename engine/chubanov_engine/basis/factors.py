@@ -19,7 +19,7 @@ from chubanov_engine.basis.elimination import Elimination, TooCostly
 from chubanov_engine.basis.lifting import Lifting
 from chubanov_engine.basis.padic import Padic
 from chubanov_engine.numbers.rationals import ONE, ZERO, Array, Indices, Rational, Vector, objects
-from chubanov_engine.numbers.run import Run
+from chubanov_engine.numbers.run import Relay, Run
 from chubanov_engine.numbers.sparse import SparseMatrix
 
 # About what lifting costs, in elimination's units; Netlib's times change little between half and twice these.
@@ -64,7 +64,7 @@ class Factors:
     """
 
     def __init__(self, matrix: SparseMatrix, run: Run) -> None:
-        self._run = run
+        self._run = Relay(run)
         self._rows, self._columns = _Lines.rows_of(matrix), _Lines.rows_of(matrix.transposed())
         open_rows, open_columns = [True] * matrix.shape[0], [True] * matrix.shape[1]
         self._last = _peel(self._columns, self._rows, matrix.transposed(), open_columns, open_rows).transposed()
@@ -81,6 +81,10 @@ class Factors:
     @property
     def method(self) -> str:
         return self._solver.method
+
+    def answer_to(self, run: Run) -> None:
+        """From now on, the solves keep this run's time limit."""
+        self._run.asking = run
 
     def solve(self, targets: Array) -> Vector:
         """x with M x = targets."""

@@ -1,35 +1,56 @@
 """A basis solved exactly: its values, its reduced costs, and the variables at which either is wrong."""
 
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from gmpy2 import mpq
 
 from chubanov_engine.basis.factors import Factors
-from chubanov_engine.basis.status import AT_LOWER, AT_UPPER, BASIC, Basis, on_existing_bounds, resting_statuses
+from chubanov_engine.basis.status import (
+    AT_LOWER,
+    AT_UPPER,
+    BASIC,
+    Basis,
+    on_existing_bounds,
+    resting_statuses,
+    resting_values,
+)
 from chubanov_engine.numbers.program import LinearProgram
 from chubanov_engine.numbers.rationals import ZERO, Array, Indices, Mask, Rational, Vector, objects, zeros
 from chubanov_engine.numbers.run import Run
 
 
 class BasicSolution:
-    """Any array of statuses will do for `basis`: dependent basic columns leave, and rows enter to complete it."""
+    """Any array of statuses will do for `basis`: dependent basic columns leave, and rows enter to complete it.
 
-    def __init__(self, program: LinearProgram, basis: Basis, run: Run) -> None:
+    One that `is_regular` is known to need no such repair, and is not factorized until a solve calls for that.
+    """
+
+    def __init__(self, program: LinearProgram, basis: Basis, run: Run, *, is_regular: bool = False) -> None:
         self.program, self._run = program, run
-        count = program.column_count
         self.basis = on_existing_bounds(basis, program.bounds)
-        self._tight = np.flatnonzero(self.basis[count:] != BASIC)
-        self._columns = np.flatnonzero(self.basis[:count] == BASIC)
-        self.factors = Factors(program.matrix.block(self._tight, self._columns), run)
-        dependent = self._columns[self.factors.spare_columns]
-        self.basis[dependent] = resting_statuses(program.bounds)[dependent]
-        self.basis[count + self._tight[self.factors.spare_rows]] = BASIC
-        self.repairs = len(dependent) + len(self.factors.spare_rows)
-        if self.repairs:
-            self._tight = np.delete(self._tight, self.factors.spare_rows)
-            self._columns = np.delete(self._columns, self.factors.spare_columns)
-            self.factors = Factors(program.matrix.block(self._tight, self._columns), run)
+        self._tight = np.flatnonzero(self.basis[program.column_count :] != BASIC)
+        self._columns = np.flatnonzero(self.basis[: program.column_count] == BASIC)
+        self.repairs = 0 if is_regular else self._repair()
+
+    def _repair(self) -> int:
+        program, rows, columns = self.program, self.factors.spare_rows, self.factors.spare_columns
+        if repairs := len(rows) + len(columns):
+            dependent = self._columns[columns]
+            self.basis[dependent] = resting_statuses(program.bounds)[dependent]
+            self.basis[program.column_count + self._tight[rows]] = BASIC
+            self._tight, self._columns = np.delete(self._tight, rows), np.delete(self._columns, columns)
+            del self.factors
+        return repairs
+
+    @cached_property
+    def factors(self) -> Factors:
+        return Factors(self.program.matrix.block(self._tight, self._columns), self._run)
+
+    def has(self, part: Literal["factors", "values", "reduced_costs"]) -> bool:
+        """Whether that is at hand, with no more work."""
+        return part in vars(self)
 
     @property
     def is_slack_basis(self) -> bool:
@@ -63,9 +84,7 @@ class BasicSolution:
 
     @cached_property
     def values(self) -> Vector:
-        bounds = self.program.bounds
-        resting = np.where(self.basis == AT_LOWER, bounds.lower, np.where(self.basis == AT_UPPER, bounds.upper, ZERO))
-        return self.solve(resting)
+        return self.solve(resting_values(self.basis, self.program.bounds))
 
     @cached_property
     def reduced_costs(self) -> Vector:

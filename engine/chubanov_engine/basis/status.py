@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chubanov_engine.numbers.program import Bounds, LinearProgram
-from chubanov_engine.numbers.rationals import Floats
+from chubanov_engine.numbers.rationals import ZERO, Array, Floats
 
 Basis: TypeAlias = NDArray[np.int8]
 
@@ -19,6 +19,11 @@ AT_ZERO = 3  # a free variable outside the basis
 def resting_statuses(bounds: Bounds) -> Basis:
     """Where each variable sits by default when it is not basic."""
     return np.where(bounds.has_lower, AT_LOWER, np.where(bounds.has_upper, AT_UPPER, AT_ZERO)).astype(np.int8)
+
+
+def resting_values(basis: Basis, bounds: Bounds) -> Array:
+    """Of the nonbasic variables; zero for the basic ones."""
+    return np.where(basis == AT_LOWER, bounds.lower, np.where(basis == AT_UPPER, bounds.upper, ZERO))
 
 
 def nearest_statuses(values: Floats, lower: Floats, upper: Floats) -> Basis:

@@ -1,5 +1,6 @@
 """The engine's entry point: prove a program optimal, infeasible or unbounded."""
 
+from chubanov_engine.basis.memory import Memory
 from chubanov_engine.basis.solution import BasicSolution
 from chubanov_engine.basis.status import Basis
 from chubanov_engine.lp.outcomes import CutOff, Infeasible, Outcome
@@ -12,12 +13,14 @@ from chubanov_engine.numbers.run import Run
 _MOST_TRACED_VARIABLES = 20
 
 
-def solve(program: LinearProgram, settings: Settings, run: Run, previous: Basis | None = None) -> Outcome:
-    """`previous` is a basis to start from, which may be wrong in any way."""
+def solve(
+    program: LinearProgram, settings: Settings, run: Run, previous: Basis | None = None, memory: Memory | None = None
+) -> Outcome:
+    """`previous` is a basis to start from, which may be wrong in any way. `memory` is what an earlier solve left."""
     if len(program.bounds.crossed):
         return Infeasible(Vector(zeros(program.row_count)))
     run.traced = program.column_count if program.column_count <= _MOST_TRACED_VARIABLES else 0
-    return Search(program, settings, run).prove(previous)
+    return Search(program, settings, run, memory).prove(previous)
 
 
 def solve_below(

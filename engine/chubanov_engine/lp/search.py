@@ -3,6 +3,7 @@
 from enum import Enum, auto
 from typing import NamedTuple
 
+from chubanov_engine.basis.memory import Memory
 from chubanov_engine.basis.solution import BasicSolution
 from chubanov_engine.basis.status import Basis, slack_basis
 from chubanov_engine.lp.elastic import Elastic
@@ -38,8 +39,8 @@ class Unproved(NamedTuple):
 
 
 class Search:
-    def __init__(self, program: LinearProgram, settings: Settings, run: Run) -> None:
-        self._program, self._settings, self._run = program, settings, run
+    def __init__(self, program: LinearProgram, settings: Settings, run: Run, memory: Memory | None = None) -> None:
+        self._program, self._settings, self._run, self._memory = program, settings, run, memory
         self._refined: set[bytes] = set()  # the bases that iterative refinement has had
         self._starter = Starter(settings.start, program.size, run)
 
@@ -56,9 +57,10 @@ class Search:
 
     def _start(self, previous: Basis | None) -> Outcome | Unproved:
         program, starter = self._program, self._starter
-        guess = starter.guess(program, None) if previous is None else starter.resume(program, previous)
+        recalled = None if previous is None else self._recall(previous)
+        guess = starter.guess(program, None) if previous is None else starter.resume(program, previous, recalled)
         basis = next(each for each in (guess.basis, previous, slack_basis(program)) if each is not None)
-        reached = self._judge(AtOptimum(basis))
+        reached = self._judge(AtOptimum(basis), recalled if basis is previous else None)
         if not isinstance(reached, Unproved):
             return reached
         if not guess.has_optimum and not reached.solution.is_feasible:
@@ -112,23 +114,32 @@ class Search:
             return reached
         return Unproved(ladder.after_failure(reached.solution), Came.STUCK)
 
-    def _judge(self, ending: Ending) -> Outcome | Unproved:
+    def _judge(self, ending: Ending, recalled: BasicSolution | None = None) -> Outcome | Unproved:
         """Rationals decide what a proposal is worth."""
-        solution = self._solved(ending.basis)
+        solution = self._solved(ending.basis, recalled)
         if solution.is_optimal:
+            if self._memory is not None:
+                self._memory.keep_factors(solution)
             return Optimal(solution.values, solution.reduced_costs, solution.basis)
         return confirmed(ending, solution, self._run) or Unproved(solution)
 
-    def _solved(self, basis: Basis) -> BasicSolution:
+    def _solved(self, basis: Basis, recalled: BasicSolution | None) -> BasicSolution:
         run = self._run
         with run.stage("basis"):
-            solution = BasicSolution(self._program, basis, run)
+            solution = recalled or self._recall(basis) or BasicSolution(self._program, basis, run)
+            is_known = solution.has("values") and solution.has("reduced_costs")
             primal, dual = len(solution.below) + len(solution.above), len(solution.dual_infeasible)
         run.stats.rounds += 1
-        how = "the slack basis" if solution.is_slack_basis else f"solved by {solution.factors.method}"
+        if is_known or solution.is_slack_basis:
+            how = "as in the last solve" if is_known else "the slack basis"
+        else:
+            how = f"solved by {solution.factors.method}"
         repairs = f" after {counted(solution.repairs, 'repair')}" if solution.repairs else ""
         run.note("basis", f"{how}{repairs}: {primal} primal and {dual} dual infeasibilities")
         return solution
+
+    def _recall(self, basis: Basis) -> BasicSolution | None:
+        return None if self._memory is None else self._memory.recall(self._program, basis, self._run)
 
 
 def _is_costly(solution: BasicSolution) -> bool:

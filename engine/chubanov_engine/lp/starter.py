@@ -10,6 +10,7 @@ from chubanov_engine.numbers.run import Run
 from chubanov_engine.start.barrier.guesser import barrier_guess
 from chubanov_engine.start.guess import NO_GUESS, FloatProgram, Guess, Guesser
 from chubanov_engine.start.highs import highs_guess
+from chubanov_engine.start.screen import seems_optimal
 
 WALK_ALONE = 200  # rows plus columns up to which `auto` asks nobody: the walk then takes a tenth of a second or so
 
@@ -46,11 +47,13 @@ class Starter:
             self._run.stats.start = "none"
         return NO_GUESS
 
-    def resume(self, program: LinearProgram, previous: Basis) -> Guess:
-        """The last solve's basis, brought up to date by HiGHS if it is there to ask."""
+    def resume(self, program: LinearProgram, previous: Basis, recalled: BasicSolution | None) -> Guess:
+        """The last solve's basis. Unless it looks optimal still, HiGHS brings it up to date, if it is there to ask."""
         self._run.stats.start = "previous"
         self._run.note("start", "the last solve's basis")
-        return (self._ask(program, previous) if self.can_resume else None) or Guess(previous)
+        with self._run.stage("start"):
+            is_outdated = self.can_resume and not _looks_optimal(program, previous, recalled)
+        return (self._ask(program, previous) if is_outdated else None) or Guess(previous)
 
     def refine(self, solution: BasicSolution) -> Guess:
         """A guess from the program magnified around a basic solution, whose violations then exceed any tolerance."""
@@ -70,3 +73,10 @@ class Starter:
         if guess is None:
             del self._names[0]
         return guess
+
+
+def _looks_optimal(program: LinearProgram, basis: Basis, recalled: BasicSolution | None) -> bool:
+    """Exactly where that needs no solve, and otherwise in doubles."""
+    if recalled is not None and recalled.has("values") and recalled.has("reduced_costs"):
+        return recalled.is_optimal
+    return seems_optimal(program, basis)

@@ -12,7 +12,18 @@ from functools import cached_property
 import numpy as np
 
 from chubanov_engine.numbers.arithmetic import FLOAT64, Arithmetic
-from chubanov_engine.numbers.rationals import ZERO, Array, Floats, Indices, Mask, Rational, Vector, objects, to_floats
+from chubanov_engine.numbers.rationals import (
+    ZERO,
+    Array,
+    Floats,
+    Indices,
+    Mask,
+    Rational,
+    Vector,
+    identities,
+    objects,
+    to_floats,
+)
 from chubanov_engine.numbers.scaling import robust_units
 from chubanov_engine.numbers.sparse import SparseMatrix
 
@@ -28,11 +39,10 @@ class Bounds:
 
     @staticmethod
     def of(lower: Sequence[Rational | None], upper: Sequence[Rational | None]) -> "Bounds":
-        has_lower = np.array([bound is not None for bound in lower], dtype=bool)
-        has_upper = np.array([bound is not None for bound in upper], dtype=bool)
-        return Bounds(
-            np.where(has_lower, objects(lower), ZERO), np.where(has_upper, objects(upper), ZERO), has_lower, has_upper
-        )
+        lows, ups = objects(lower), objects(upper)
+        has_lower, has_upper = identities(lows) != id(None), identities(ups) != id(None)
+        lows[~has_lower] = ups[~has_upper] = ZERO
+        return Bounds(lows, ups, has_lower, has_upper)
 
     @cached_property
     def fixed(self) -> Mask:

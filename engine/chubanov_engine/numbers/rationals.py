@@ -32,11 +32,28 @@ def zeros(shape: int | tuple[int, ...]) -> Array:
     return np.full(shape, ZERO, dtype=object)
 
 
+def identities(numbers: Array) -> NDArray[np.uintp]:
+    """The `id` of each, which is what an object array holds."""
+    return np.frombuffer(numbers.tobytes(), dtype=np.uintp)
+
+
+def are_equal(one: Array, other: Array) -> bool:
+    """Quick where they hold the very same objects."""
+    if len(one) != len(other):
+        return False
+    distinct = identities(one) != identities(other)
+    return bool(one[distinct].tolist() == other[distinct].tolist())
+
+
+def negated(numbers: Array) -> Array:
+    """The zeros stay the objects that they are."""
+    return np.negative(numbers, where=numbers.astype(bool), out=numbers.copy())
+
+
 def to_floats(numbers: Array) -> Floats:
     """The nearest doubles, with magnitudes capped at 2^1000."""
     # The conversion is slow, and readers give equal numbers one object, so each object is converted once.
-    identities = np.frombuffer(numbers.tobytes(), dtype=np.uintp)  # an object array holds addresses
-    distinct, copies = np.unique(identities, return_inverse=True)
+    distinct, copies = np.unique(identities(numbers), return_inverse=True)
     samples = np.empty(len(distinct), dtype=np.intp)
     samples[copies] = np.arange(len(numbers))
     try:
@@ -110,7 +127,7 @@ class Vector:
         return self.entries[index] / self.denominator
 
     def __neg__(self) -> "Vector":
-        return Vector(-self.entries, self.denominator)
+        return Vector(negated(self.entries), self.denominator)
 
     def part(self, where: slice | Indices) -> "Vector":
         return Vector(self.entries[where], self.denominator)

@@ -133,3 +133,14 @@ class Run:
             self.stats.seconds[left] = self.stats.seconds.get(left, 0.0) + now - self._stage_began
         self._stage, self._stage_began = name, now
         return left
+
+
+class Relay(Run):
+    """For what outlives any one time limit: it keeps that of whoever is asking."""
+
+    def __init__(self, asking: Run) -> None:
+        super().__init__()
+        self.asking = asking
+
+    def tick(self) -> None:
+        self.asking.tick()

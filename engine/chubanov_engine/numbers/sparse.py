@@ -13,6 +13,7 @@ from chubanov_engine.numbers.rationals import (
     Floats,
     Indices,
     Mask,
+    are_equal,
     exponent,
     numerators,
     short_denominator,
@@ -56,6 +57,15 @@ class SparseMatrix:
     def __reduce__(self) -> tuple[Any, ...]:
         """What is cached stays behind."""
         return SparseMatrix, (self.shape, self.rows, self.columns, self.values)
+
+    def equals(self, other: "SparseMatrix") -> bool:
+        """Whether it has the same entries in the same order."""
+        return self is other or (
+            self.shape == other.shape
+            and np.array_equal(self.rows, other.rows)
+            and np.array_equal(self.columns, other.columns)
+            and are_equal(self.values, other.values)
+        )
 
     def logarithms(self) -> Floats:
         """The binary logarithms of the entries' sizes; only to within 1 if they do not fit doubles."""

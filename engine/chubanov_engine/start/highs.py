@@ -14,6 +14,8 @@ from chubanov_engine.start.watching import run_watched
 _SMALL = 3500
 _FEW_ENTRIES = 100_000
 _SMALL_OPTIONS = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
+# From an earlier basis: the primal method if that is still feasible, and no steepest-edge weights to work out first.
+_RESUMING_OPTIONS = {"simplex_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
 _WIDE = 50  # columns to a row, from which presolve removes little, and its new bounds slow the ratio test
 _UNWATCHED_ITERATIONS = 2000
 _TIGHTEST = 1e-10  # the least tolerance that HiGHS takes
@@ -88,9 +90,12 @@ def _run(program: FloatProgram, earlier: Basis | None, attempt: _Attempt, run: R
     """The `Highs` object after its run; `None` if it refuses the program."""
     highs = silent_highs()
     is_quick = attempt.solver == "simplex" and _is_small(program)
+    is_resumed = earlier is not None and not program.is_correction
     options: dict[str, object] = {"solver": attempt.solver, "simplex_scale_strategy": 4, "time_limit": run.seconds_left}
     if is_quick or program.column_count >= _WIDE * program.row_count:
         options |= _SMALL_OPTIONS
+    if is_resumed:
+        options |= _RESUMING_OPTIONS
     for name, value in options.items():
         highs.setOptionValue(name, value)
     if not load(highs, program):
@@ -98,7 +103,7 @@ def _run(program: FloatProgram, earlier: Basis | None, attempt: _Attempt, run: R
     if earlier is not None:
         _start_from(highs, earlier, program.column_count)
     run.stats.highs_runs += 1
-    _iterate(highs, attempt.iterations, is_quick, run)
+    _iterate(highs, attempt.iterations, is_quick or (is_resumed and len(program.entries) <= _FEW_ENTRIES), run)
     return highs
 
 

@@ -16,20 +16,11 @@ from chubanov_engine.analysis.ranging import Interval, cost_range, limit_range
 from chubanov_engine.basis.solution import BasicSolution
 from chubanov_engine.basis.status import BASIC, Basis
 from chubanov_engine.numbers.rationals import Vector
-from chubanov_engine.numbers.run import Run
+from chubanov_engine.numbers.run import Relay, Run
 
 Range: TypeAlias = tuple[Fraction | None, Fraction | None]
 
 _MOST_SHOWN = 20
-
-
-class _Relay(Run):
-    """The factors outlive any one time limit, so they keep that of whoever is asking."""
-
-    asking = Run()
-
-    def tick(self) -> None:
-        self.asking.tick()
 
 
 class Ranging:
@@ -39,7 +30,7 @@ class Ranging:
         self._data, self._basis, self._values, self._duals = data, basis, values, duals
         self._known: dict[int, Interval] = {}  # by variable: a column's cost, or a row's limit
         self._lock = Lock()  # the factors may change their method in the middle of a solve
-        self._relay = _Relay()
+        self._relay = Relay(Run())
 
     def cost(self, name: str, run: Run) -> Range:
         return self._range(self._find_cost, self._data.variable_positions[name], run)

@@ -2,9 +2,13 @@
 
 It shares no code with the solver, and only multiplies, adds and compares exact numbers. A vector arrives as `entries`
 over one positive `denominator`, so limits are multiplied by that denominator rather than entries divided by it.
+
+Two parts of the check of an optimum take a pass through the matrix. Each is left out if an earlier check has passed it
+on the very same numbers, which this module finds out for itself, from its own copies of them.
 """
 
 from collections.abc import Callable, Sequence
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +20,7 @@ from chubanov._records.data import ProblemData
 from chubanov._records.errors import ProofError
 from chubanov._records.named import NamedVector
 from chubanov._records.text import short_text
+from chubanov_engine.numbers.sparse import SparseMatrix
 
 _ZERO = mpq(0)
 _TERMS_PER_TICK = 4096
@@ -43,27 +48,43 @@ class _Model(NamedTuple):
     tick: Callable[[], None]  # called every so often, so that a time limit can end the check
 
 
-def check(data: ProblemData, solution: Answer, tick: Callable[[], None] = lambda: None) -> None:
-    """Raise `ProofError`, naming the first thing that fails, unless the solution proves its status."""
-    model = _exact_model(data, solution, tick)
+class Checked(NamedTuple):
+    """All that went into the two costly parts of a check that passed."""
+
+    matrix: SparseMatrix
+    rows: tuple[Any, ...]  # the point keeps the constraints, with these slacks, and the duals lean on tight ones only
+    prices: tuple[Any, ...]  # the reduced costs are those of the costs and the duals
+
+
+def check(
+    data: ProblemData, solution: Answer, tick: Callable[[], None] = lambda: None, earlier: Checked | None = None
+) -> Checked | None:
+    """Raise `ProofError`, naming the first thing that fails, unless the solution proves its status.
+
+    What it returns may be given to a later check as `earlier`.
+    """
+    model = _exact_model(data, solution, tick, earlier)
     if solution.status == Status.OPTIMAL:
-        _check_optimal(model, solution)
-    elif solution.status == Status.INFEASIBLE:
+        return _check_optimal(model, solution, earlier)
+    if solution.status == Status.INFEASIBLE:
         _check_infeasible(model, solution)
     elif solution.status == Status.UNBOUNDED:
         _check_unbounded(model, solution)
     else:
         raise ProofError(f"the status is {solution.status}, which proves nothing")
+    return None
 
 
 def check_point(data: ProblemData, solution: Answer) -> None:
     """Raise `ProofError` unless the values are feasible, and the objective and any slacks are theirs."""
     model = _exact_model(data, solution, lambda: None)
-    _check_objective(data, solution, _check_point(model, solution)[0])
+    _check_objective(data, solution, _check_point(model, solution))
 
 
-def _exact_model(data: ProblemData, solution: Answer, tick: Callable[[], None]) -> _Model:
-    check_exact_model(data)
+def _exact_model(
+    data: ProblemData, solution: Answer, tick: Callable[[], None], earlier: Checked | None = None
+) -> _Model:
+    check_exact_model(data, None if earlier is None else earlier.matrix)
     if solution.objective is not None and not are_exact([solution.objective]):
         raise ProofError(f"the objective is {solution.objective!r}, which is not an exact rational")
     variables = _Side("variable", data.variables, data.lower, data.upper)
@@ -78,17 +99,40 @@ def _check_objective(data: ProblemData, solution: Answer, point: _Exact) -> None
         raise ProofError(f"the objective is {claimed}, but the values give {short_text(reached)}")
 
 
-def _check_optimal(model: _Model, solution: Answer) -> None:
+def _check_optimal(model: _Model, solution: Answer, earlier: Checked | None) -> Checked:
     """A feasible point, and multipliers that lean only on the limits that it touches."""
     data, variables, constraints, _ = model
-    point, activities = _check_point(model, solution)
-    _check_objective(data, solution, point)
+    if earlier is not None and not _is_same_matrix(earlier.matrix, data.matrix):
+        earlier = None
+    point, slacks = _in_order(solution.values, variables, "value"), _claimed_slacks(solution, constraints)
+    _check_limits(point, variables)
     duals = _in_order(solution.duals, constraints, "dual")
-    reduced = _combine_rows(model, _Exact([dual and -dual for dual in duals.entries], duals.denominator), data.cost)
-    _check_complementary(duals, activities, constraints, "dual", data.maximise)
+    rows = (list(data.row_lower), list(data.row_upper), data.maximise, point, slacks, duals)
+    activities = None if earlier is not None and earlier.rows == rows else _check_rows(model, point, slacks)
+    _check_objective(data, solution, point)
+    if activities is not None:
+        _check_complementary(duals, activities, constraints, "dual", data.maximise)
+
+    claimed = _in_order(solution.reduced_costs, variables, "reduced cost") if solution.reduced_costs else None
+    prices = (list(data.cost), duals, claimed)
+    if claimed is not None and earlier is not None and earlier.prices == prices:
+        reduced = claimed
+    else:
+        reduced = _combine_rows(model, _Exact([dual and -dual for dual in duals.entries], duals.denominator), data.cost)
     _check_complementary(reduced, point, variables, "reduced cost", data.maximise)
-    if solution.reduced_costs:
-        _check_equal(_in_order(solution.reduced_costs, variables, "reduced cost"), reduced, variables, "reduced cost")
+    if claimed is not None:
+        _check_equal(claimed, reduced, variables, "reduced cost")
+    return Checked(data.matrix, rows, prices)
+
+
+def _is_same_matrix(one: SparseMatrix, other: SparseMatrix) -> bool:
+    """A model's matrix is never changed, and the engine has only a copy."""
+    return one is other or (
+        one.shape == other.shape
+        and np.array_equal(one.rows, other.rows)
+        and np.array_equal(one.columns, other.columns)
+        and one.values.tolist() == other.values.tolist()
+    )
 
 
 def _check_infeasible(model: _Model, solution: Answer) -> None:
@@ -123,43 +167,64 @@ def _check_unbounded(model: _Model, solution: Answer) -> None:
         raise ProofError("the ray does not improve the objective")
 
 
-def _check_point(model: _Model, solution: Answer) -> tuple[_Exact, _Exact]:
-    _, variables, constraints, _ = model
-    point = _in_order(solution.values, variables, "value")
+def _check_point(model: _Model, solution: Answer) -> _Exact:
+    point = _in_order(solution.values, model.variables, "value")
+    _check_limits(point, model.variables)
+    _check_rows(model, point, _claimed_slacks(solution, model.constraints))
+    return point
+
+
+def _check_rows(model: _Model, point: _Exact, slacks: _Exact | None) -> _Exact:
+    """Returns the activities."""
     activities = _combine_columns(model, point)
-    scale = point.denominator
-    for side, levels in ((variables, point), (constraints, activities)):
-        for name, level, low, up in zip(side.names, levels.entries, side.lower, side.upper, strict=True):
-            if low is not None and level < (low and low * scale):
-                raise ProofError(f"{side.kind} {name!r} is below its lower limit by {short_text(low - level / scale)}")
-            if up is not None and level > (up and up * scale):
-                raise ProofError(f"{side.kind} {name!r} is above its upper limit by {short_text(level / scale - up)}")
-    if solution.slacks:
-        _check_slacks(solution.slacks, activities, constraints)
-    return point, activities
+    _check_limits(activities, model.constraints)
+    if slacks is not None:
+        _check_slacks(slacks, activities, model.constraints)
+    return activities
 
 
-def _check_slacks(slacks: NamedVector, activities: _Exact, constraints: _Side) -> None:
-    names, nearest, scale = [], [], activities.denominator
-    for name, level, low, up in zip(constraints.names, activities.entries, *constraints[2:], strict=True):
-        if low is not None or up is not None:
-            below = None if low is None else low * scale - level
-            above = None if up is None else up * scale - level
-            names.append(name)
-            nearest.append(below if above is None or (below is not None and -below < above) else above)
-    limited = _Side("limited constraint", names, (), ())
-    _check_equal(_in_order(slacks, limited, "slack"), _Exact(nearest, scale), limited, "slack")
+def _check_limits(levels: _Exact, side: _Side) -> None:
+    scale = levels.denominator
+    is_scaled = scale != 1
+    for name, level, low, up in zip(side.names, levels.entries, side.lower, side.upper, strict=True):
+        if low is not None and level < (low * scale if is_scaled and low else low):
+            raise ProofError(f"{side.kind} {name!r} is below its lower limit by {short_text(low - level / scale)}")
+        if up is not None and level > (up * scale if is_scaled and up else up):
+            raise ProofError(f"{side.kind} {name!r} is above its upper limit by {short_text(level / scale - up)}")
+
+
+def _limited(constraints: _Side) -> _Side:
+    names = [name for name, low, up in zip(*constraints[1:], strict=True) if low is not None or up is not None]
+    return _Side("limited constraint", names, (), ())
+
+
+def _claimed_slacks(solution: Answer, constraints: _Side) -> _Exact | None:
+    return _in_order(solution.slacks, _limited(constraints), "slack") if solution.slacks else None
+
+
+def _check_slacks(slacks: _Exact, activities: _Exact, constraints: _Side) -> None:
+    nearest, scale = [], activities.denominator
+    for level, low, up in zip(activities.entries, constraints.lower, constraints.upper, strict=True):
+        if up is not None:
+            slack = (up and up * scale) - level
+            if slack and low is not None and -(below := low * scale - level) < slack:
+                slack = below
+            nearest.append(slack)
+        elif low is not None:
+            nearest.append((low and low * scale) - level)
+    _check_equal(slacks, _Exact(nearest, scale), _limited(constraints), "slack")
 
 
 def _check_complementary(prices: _Exact, levels: _Exact, side: _Side, what: str, maximise: bool) -> None:
-    for name, price, level, low, up in zip(side.names, prices.entries, levels.entries, *side[2:], strict=True):
-        if price:
-            end, limit = ("lower", low) if (price > _ZERO) != maximise else ("upper", up)
-            if limit is None or level != (limit and limit * levels.denominator):
-                raise ProofError(
-                    f"{side.kind} {name!r} has the {what} {short_text(price / prices.denominator)}, "
-                    f"but is not at {'a' if end == 'lower' else 'an'} {end} limit"
-                )
+    scale = levels.denominator
+    priced = compress(zip(side.names, prices.entries, levels.entries, *side[2:], strict=True), prices.entries)
+    for name, price, level, low, up in priced:
+        limit = low if (is_lower := (price > _ZERO) != maximise) else up
+        if limit is None or level != (limit and limit * scale):
+            raise ProofError(
+                f"{side.kind} {name!r} has the {what} {short_text(price / prices.denominator)}, "
+                f"but is not at {'a lower' if is_lower else 'an upper'} limit"
+            )
 
 
 def _check_equal(claimed: _Exact, true: _Exact, side: _Side, what: str) -> None:
@@ -212,7 +277,7 @@ def _in_order(named: NamedVector | None, side: _Side, what: str) -> _Exact:
 
 
 def _dot(left: Sequence[Any], right: Sequence[Any]) -> Any:
-    return sum((a * b for a, b in zip(left, right, strict=True) if a and b), _ZERO)
+    return sum((a * b for a, b in compress(zip(left, right, strict=True), left) if b), _ZERO)
 
 
 def _combine_columns(model: _Model, weights: _Exact) -> _Exact:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from fractions import Fraction
-from typing import Any
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -57,6 +57,13 @@ class Answer:
     _integer: bool = False  # the claim is about the model with its integers, and has no duals
     _basis: NDArray[np.int8] | None = None
     _proof: Iterable[ProofStep] | None = None  # of an integer program's bound or infeasibility
+
+    # What spares the next solve work. It is no field, so that a copy or a changed answer starts without it.
+    _kept: ClassVar[object] = None
+
+    def _keep(self, kept: object) -> Self:
+        vars(self)["_kept"] = kept
+        return self
 
     def __getstate__(self) -> dict[str, Any]:
         """Whatever can be worked out again stays behind."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from chubanov._records.logic import Logic, holds
 from chubanov_engine.numbers.program import Bounds, LinearProgram
-from chubanov_engine.numbers.rationals import ZERO, Rational, objects
+from chubanov_engine.numbers.rationals import ZERO, Rational, negated, objects
 from chubanov_engine.numbers.sparse import SparseMatrix
 
 
@@ -95,7 +95,7 @@ class ProblemData:
         matrix = SparseMatrix(given.shape, given.rows.copy(), given.columns.copy(), given.values.copy())
         cost = objects(self.cost)
         limits = Bounds.of([*self.lower, *self.row_lower], [*self.upper, *self.row_upper])
-        return LinearProgram(matrix, -cost if self.maximise else cost, limits)
+        return LinearProgram(matrix, negated(cost) if self.maximise else cost, limits)
 
 
 def sparse_matrix(

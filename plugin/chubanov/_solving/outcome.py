@@ -31,8 +31,9 @@ def to_answer(outcome: Outcome, model: Translation, stats: Stats) -> Answer:
     if isinstance(outcome, Unbounded):
         return Answer(status=Status.UNBOUNDED, ray=by_variable(outcome.ray), **parts)
     prices = -outcome.reduced_costs if data.maximise else outcome.reduced_costs
-    terms = zip(data.cost, outcome.values.entries.tolist(), strict=False)
-    total = sum((cost * value for cost, value in terms if cost and value), ZERO)
+    cost = objects(data.cost)
+    used = cost.astype(bool).nonzero()[0]
+    total = (cost[used] * outcome.values.entries[used]).sum(initial=ZERO)
     objective = to_fraction(total / outcome.values.denominator + data.constant)
     return Answer(
         status=Status.OPTIMAL,
@@ -54,7 +55,9 @@ def named_point(model: Translation, values: Vector, activities: Vector) -> dict[
 def _slacks(data: ProblemData, activities: Vector) -> tuple[list[str], Vector]:
     """The nearer limit less the activity, for each constraint that has a limit."""
     limits, scale = data.program.bounds.part(slice(len(data.variables), None)), mpq(activities.denominator)
-    slacks = np.where(limits.has_upper, limits.upper, limits.lower) * scale - activities.entries
+    slacks = np.where(limits.has_upper, limits.upper, limits.lower)
+    live = slacks.astype(bool) | activities.entries.astype(bool)
+    slacks[live] = slacks[live] * scale - activities.entries[live]
     ranged = np.flatnonzero(limits.boxed & slacks.astype(bool))
     to_lower = limits.lower[ranged] * scale - activities.entries[ranged]
     slacks[ranged] = np.where(-to_lower < slacks[ranged], to_lower, slacks[ranged])

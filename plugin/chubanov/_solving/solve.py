@@ -46,7 +46,7 @@ def read_and_solve(
     finally:
         listener.clear_progress()
     if run.trace is not None:
-        solution = replace(solution, trace=tuple(run.trace))
+        solution = replace(solution, trace=tuple(run.trace))._keep(solution._kept)
     listener.result(solution)
     for message in filter(None, [*run.warnings, hint]):
         warn(message)
