@@ -25,18 +25,18 @@ class Noise:
     """Is told of each distinct float that no short number explains."""
 
     def __init__(self) -> None:
-        self._floats = 0
+        self.floats = 0
         self._suspects: list[_Suspect] = []
 
     def count(self) -> None:
-        self._floats += 1
+        self.floats += 1
 
     def suspect(self, value: float, meant: Rational, where: str) -> None:
         """A float that was counted lies within two units in the last place of a short number."""
         self._suspects.append(_Suspect(value, meant, where, _chance(value, meant)))
 
-    def warn(self) -> None:
-        if noisy := self._beyond_chance():
+    def warn(self, unread: int = 0) -> None:
+        if noisy := self._beyond_chance(self.floats + unread):
             value, meant, where, _ = noisy[0]
             others = f" ({len(noisy) - 1} more like it)" if len(noisy) > 1 else ""
             warn(
@@ -44,11 +44,11 @@ class Noise:
                 f'floats="snap" would read {exact_text(meant)}{others}'
             )
 
-    def _beyond_chance(self) -> list[_Suspect]:
+    def _beyond_chance(self, floats: int) -> list[_Suspect]:
         """Of n random floats, k or more have a chance of at most p with a probability below (n p)^k / k!."""
         threshold = -1.0
         for count, chance in enumerate(sorted(each.chance for each in self._suspects), start=1):
-            if count * math.log(self._floats * chance) - math.lgamma(count + 1) < math.log(_UNLIKELY):
+            if count * math.log(floats * chance) - math.lgamma(count + 1) < math.log(_UNLIKELY):
                 threshold = chance
         return [each for each in self._suspects if each.chance <= threshold]
 

@@ -45,9 +45,14 @@ class NumberReader:
     def upper(self, value: object, where: Where) -> Rational | None:
         return self._limit(value, math.inf, where)
 
-    def warn_about_noise(self) -> None:
-        """Warn once, if anything read so far looks like rounding noise."""
-        self._noise.warn()
+    @property
+    def long_floats(self) -> int:
+        """How many of those read so far no short number explains."""
+        return self._noise.floats
+
+    def warn_about_noise(self, unread: int = 0) -> None:
+        """Warn once, if anything read so far looks like rounding noise. The model has `unread` more long floats."""
+        self._noise.warn(unread)
 
     def _limit(self, value: object, none: float, where: Where) -> Rational | None:
         if value is None:

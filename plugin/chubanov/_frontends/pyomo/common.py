@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from chubanov._api.solution import Solution
     from chubanov._display.log import Log
     from chubanov._records.options import Options
+    from chubanov._translate.pyomo.memory import Memory
     from chubanov._translate.pyomo.translate import PyomoTranslation
     from chubanov_engine.numbers.run import Run
 
@@ -46,17 +47,24 @@ def chosen_options(*sources: Mapping[str, Any] | str | None) -> "Options":
     return Options.of(gathered_options(*sources))
 
 
-def solve_pyomo(
-    model: Any, options: "Options", log: "Log", previous: "Solution | None", warm_start: bool
-) -> "tuple[Solution, PyomoTranslation | None]":
-    from chubanov._api.solve import solve_model
-    from chubanov._frontends.adapting import starting_from
-    from chubanov._translate.pyomo.translate import translate
+class Solves:
+    """The solves of one solver object. From the second on, it remembers the expressions that it has read."""
 
-    def read(run: "Run") -> "PyomoTranslation":
-        translation = translate(model, options, run)
-        if warm_start:
-            return starting_from(translation, (variable.value for variable in translation.variables), options)
-        return translation
+    _memory: "Memory | None" = None
 
-    return solve_model(read, options, log=log, previous=previous)
+    def solve(
+        self, model: Any, options: "Options", log: "Log", previous: "Solution | None", warm_start: bool
+    ) -> "tuple[Solution, PyomoTranslation | None]":
+        from chubanov._api.solve import solve_model
+        from chubanov._frontends.adapting import starting_from
+        from chubanov._translate.pyomo.memory import Memory
+        from chubanov._translate.pyomo.translate import translate
+
+        def read(run: "Run") -> "PyomoTranslation":
+            translation = translate(model, options, run, self._memory)
+            if warm_start:
+                return starting_from(translation, (variable.value for variable in translation.variables), options)
+            return translation
+
+        self._memory = None if previous is None else self._memory or Memory()
+        return solve_model(read, options, log=log, previous=previous)

@@ -15,7 +15,7 @@ from pyomo.contrib.solver.common.base import Availability, SolverBase
 from pyomo.contrib.solver.common.config import BranchAndBoundConfig
 from pyomo.contrib.solver.common.factory import SolverFactory
 
-from chubanov._frontends.pyomo.common import DESCRIPTION, VERSION, chosen_options, solve_pyomo
+from chubanov._frontends.pyomo.common import DESCRIPTION, VERSION, Solves, chosen_options
 
 if TYPE_CHECKING:
     from chubanov._api.solution import Solution
@@ -37,6 +37,10 @@ class ContribSolver(SolverBase):  # type: ignore[misc]
     name = "chubanov"
     solution: "Solution | None" = None
 
+    def __init__(self, **keywords: Any) -> None:
+        super().__init__(**keywords)
+        self._solves = Solves()
+
     def available(self) -> Any:
         return Availability.FullLicense
 
@@ -50,14 +54,14 @@ class ContribSolver(SolverBase):  # type: ignore[misc]
 
         from chubanov._display.log import Log
         from chubanov._frontends.pyomo.contrib_results import summary
-        from chubanov._frontends.pyomo.results import counts_as_optimal
+        from chubanov._frontends.pyomo.summary import counts_as_optimal
 
         began, clock = datetime.now(UTC), time.perf_counter()
         previous, self.solution = self.solution, None
         config = self.config(value=keywords, preserve_implicit=True)
         limits = {"time_limit": config.time_limit, "rel_gap": config.rel_gap, "abs_gap": config.abs_gap}
         chosen, text = chosen_options(limits, config.solver_options.value()), _Tee(config.tee)
-        self.solution, translation = solve_pyomo(
+        self.solution, translation = self._solves.solve(
             model, chosen, Log(cast(TextIO, text)), previous, config.warmstart_discrete_vars
         )
         StaleFlagManager.mark_all_as_stale()

@@ -13,10 +13,11 @@ from pyomo.contrib.solver.common.util import NoDualsError, NoReducedCostsError, 
 
 from chubanov._api.solution import Solution
 from chubanov._frontends.adapting import nearest_float
-from chubanov._frontends.pyomo.results import counts_as_optimal
+from chubanov._frontends.pyomo.summary import counts_as_optimal
 from chubanov._records.answer import Status
 from chubanov._records.named import NamedVector
 from chubanov._records.options import Options
+from chubanov._translate.pyomo.components import may_hold
 from chubanov._translate.pyomo.translate import PyomoTranslation
 
 _CONDITIONS = {
@@ -85,6 +86,8 @@ class _Loader(_Base):  # type: ignore[misc]
         """An integer program has no duals, and leaves the suffixes empty."""
         if self._translation is None:
             raise NoSolutionError
+        if not may_hold(self._translation.model, pyo.Suffix):
+            return
         sources = {"dual": self.get_duals, "rc": self.get_reduced_costs}
         for suffix in self._translation.model.component_objects(pyo.Suffix, active=True):
             if suffix.import_enabled():

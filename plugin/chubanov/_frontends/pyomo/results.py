@@ -1,138 +1,117 @@
-"""A `Solution` as Pyomo's `SolverResults`, and their way into the model."""
+"""The point of a `Solution` on its way into a Pyomo model, or into `SolverResults` to be loaded later."""
 
 import logging
 import re
 from collections.abc import Iterable
-from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
-from pyomo.contrib.solver.common.util import NoOptimalSolutionError
-from pyomo.core.base.PyomoModel import ModelSolutions
+from pyomo.core.base.PyomoModel import ModelSolution, ModelSolutions
 from pyomo.core.base.suffix import active_import_suffix_generator
 from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.core.kernel.block import IBlock
 from pyomo.core.kernel.suffix import import_suffix_generator
-from pyomo.opt import SolutionStatus, SolverResults, SolverStatus, TerminationCondition
+from pyomo.opt import SolutionStatus
 from pyomo.opt.results import Solution as PyomoSolution
 
 from chubanov._api.solution import Solution
-from chubanov._frontends.adapting import nearest_float, stored_numbers
-from chubanov._records.answer import Status
+from chubanov._frontends.adapting import stored_numbers
+from chubanov._frontends.pyomo.summary import Results, counts_as_optimal, stored
 from chubanov._records.data import ProblemData
 from chubanov._records.errors import OptionError
 from chubanov._records.options import Options
+from chubanov._translate.pyomo.components import may_hold
 from chubanov._translate.pyomo.translate import PyomoTranslation
 from chubanov_engine.numbers.rationals import ZERO, Vector, objects
 
-_ENDINGS = {
-    Status.OPTIMAL: (SolverStatus.ok, TerminationCondition.optimal, "Proved optimal in exact arithmetic."),
-    Status.GAP_LIMIT: (SolverStatus.ok, TerminationCondition.optimal, "Proved to be within the gap asked for."),
-    Status.INFEASIBLE: (
-        SolverStatus.warning,
-        TerminationCondition.infeasible,
-        "Proved infeasible in exact arithmetic.",
-    ),
-    Status.UNBOUNDED: (SolverStatus.warning, TerminationCondition.unbounded, "Proved unbounded in exact arithmetic."),
-    Status.TIME_LIMIT: (SolverStatus.aborted, TerminationCondition.maxTimeLimit, "Stopped at the time limit."),
-    Status.INTERRUPTED: (SolverStatus.aborted, TerminationCondition.userInterrupt, "Interrupted."),
-}
+
+class _Entry(NamedTuple):
+    component: Any
+    name: str
+    numbers: dict[str, Any]  # its value and suffixes
 
 
-class Results(SolverResults):  # type: ignore[misc]
-    """JSON has no fractions, and is what `pyomo solve` writes where PyYAML is missing. These round on the way out."""
+class Point:
+    """The best point, with the suffixes that the model imports and those in `suffixes`."""
 
-    def json_repn(self, options: Any = None) -> Any:
-        return _rounded(super().json_repn(options))
+    def __init__(self, solution: Solution, translation: PyomoTranslation, options: Options, suffixes: set[str]) -> None:
+        assert solution.objective is not None
+        data, self._translation = translation.data, translation
+        self._status = SolutionStatus.optimal if counts_as_optimal(solution) else SolutionStatus.stoppedByLimit
+        self._gap = None if solution.bound is None else stored(abs(solution.objective - solution.bound), options)
+        wanted = _imported_suffixes(translation.model) | suffixes
+        if solution._integer:
+            wanted -= {"dual", "rc"}
 
+        def entries(components: Any, names: Any, positions: Iterable[int], vectors: dict[str, Vector]) -> list[_Entry]:
+            numbers = [(key, stored_numbers(vector, options.write_back)) for key, vector in vectors.items()]
+            return [_Entry(components[k], names[k], {key: each[k] for key, each in numbers}) for k in positions]
 
-def summary(solution: Solution, translation: PyomoTranslation | None, options: Options) -> Results:
-    """How the solve ended, and on what problem."""
-    results = Results()
-    solver, problem = results.solver, results.problem
-    solver.name = "chubanov"
-    solver.status, solver.termination_condition, solver.message = _ENDINGS[solution.status]
-    if solution.repairs:
-        solver.message += " That holds after the moves in solution.repairs."
-    solver.termination_message = solver.message
-    solver.time = solver.wallclock_time = sum(solution.stats.seconds.values())
-    if translation is not None:
+        by_column, by_row = {"Value": solution.values.vector}, {}
+        if "rc" in wanted:
+            by_column["Rc"] = solution.reduced_costs.vector
+        if "dual" in wanted:
+            by_row["Dual"] = solution.duals.vector
+        if "slack" in wanted:
+            by_row["Slack"] = _slacks(data, solution.values.vector)
+        objective = _Entry(
+            translation.objective, translation.objective_name, {"Value": stored(solution.objective, options)}
+        )
+        self._entries = {
+            "objective": [] if translation.objective is None else [objective],
+            "variable": entries(translation.variables, data.variables, translation.loaded_columns, by_column),
+            "constraint": entries(translation.constraints, data.constraints, _limited(data) if by_row else (), by_row),
+        }
+
+    def add_to(self, results: Results) -> None:
+        translation, symbols, point = self._translation, SymbolMap(), PyomoSolution()
+        point.status, point.gap, point._cuid = self._status, self._gap, False
+        for kind, entries in self._entries.items():
+            if entries or kind == "variable":
+                setattr(point, kind, {name: numbers for _, name, numbers in entries})
         data = translation.data
-        problem.name = data.name
-        problem.sense = pyo.maximize if data.maximise else pyo.minimize
-        problem.number_of_objectives = int(translation.objective is not None)
-        problem.number_of_constraints, problem.number_of_variables = data.matrix.shape
-        problem.number_of_nonzeros = len(data.matrix.values)
-        problem.number_of_integer_variables = len(data.integers)
-        ends = ("lower_bound", "upper_bound") if data.maximise else ("upper_bound", "lower_bound")
-        for end, number in zip(ends, (solution.objective, solution.bound), strict=True):
-            if number is not None:
-                setattr(problem, end, _stored(number, options))
-    if solution._integer:
-        solver.statistics.branch_and_bound.number_of_created_subproblems = solution.stats.nodes
-    return results
+        symbols.addSymbols(entry[:2] for entry in (*self._entries["variable"], *self._entries["objective"]))
+        symbols.addSymbols((translation.constraints[row], data.constraints[row]) for row in _limited(data))
+        results.solution.insert(point)
+        if isinstance(translation.model, IBlock):
+            point.symbol_map, point.default_variable_value = symbols, None
+        else:
+            results._smap = symbols
+
+    def load(self, results: Results) -> None:
+        """Leave the model and the results as Pyomo's own loading would."""
+        model = self._translation.model
+        solutions = model.solutions if isinstance(model, pyo.Model) else None
+        if solutions is not None and self._status == SolutionStatus.optimal:
+            self._select_in(solutions)
+            results["Solution"]._active, results._smap = True, None
+            return
+        self.add_to(results)
+        if isinstance(model, IBlock):
+            model.load_solution(results.solution(0))
+        else:
+            (ModelSolutions(model) if solutions is None else solutions).load_from(results)
+        results.solution.clear()
+
+    def _select_in(self, solutions: Any) -> None:
+        """What `load_from` comes to when it has nothing to warn of, without its detour through symbols."""
+        point = ModelSolution()
+        point.status, point.gap = self._status, self._gap
+        for kind, entries in self._entries.items():
+            point._entry[kind] = {id(component): (component, numbers) for component, _, numbers in entries}
+        for variable in map(self._translation.variables.__getitem__, self._translation.data.held):
+            if variable.fixed and variable.ctype is pyo.Var:
+                point._entry["variable"][id(variable)] = variable, {"Value": variable.value}
+        solutions.clear(clear_symbol_maps=False)
+        solutions.solutions.append(point)
+        solutions.select(0)
 
 
-def counts_as_optimal(solution: Solution) -> bool:
-    """To Pyomo, a solver that has closed the gap as far as it was asked to has found an optimum."""
-    return solution.status in (Status.OPTIMAL, Status.GAP_LIMIT)
-
-
-def require_optimum(solution: Solution) -> None:
-    if not counts_as_optimal(solution):
-        raise NoOptimalSolutionError(f"There is no optimal solution. {_ENDINGS[solution.status][2]}")
-
-
-def add_solution(
-    results: Results, solution: Solution, translation: PyomoTranslation, options: Options, suffixes: set[str]
-) -> None:
-    """Add the best point, with the suffixes that the model imports and those in `suffixes`."""
-    data, symbols, entry = translation.data, SymbolMap(), PyomoSolution()
-    assert solution.objective is not None
-    entry.status = SolutionStatus.optimal if counts_as_optimal(solution) else SolutionStatus.stoppedByLimit
-    entry.gap = None if solution.bound is None else _stored(abs(solution.objective - solution.bound), options)
-    wanted = _imported_suffixes(translation.model) | suffixes
-    if solution._integer:
-        wanted -= {"dual", "rc"}
-
-    columns = translation.loaded_columns
-    symbols.addSymbols((translation.variables[column], data.variables[column]) for column in columns)
-    values = stored_numbers(solution.values.vector, options.write_back)
-    entry.variable = {data.variables[column]: {"Value": values[column]} for column in columns}
-    if "rc" in wanted:
-        _attach(entry.variable, "Rc", data.variables, solution.reduced_costs.vector, options)
-
-    rows = [k for k, limits in enumerate(zip(data.row_lower, data.row_upper, strict=True)) if limits != (None, None)]
-    symbols.addSymbols((translation.constraints[row], data.constraints[row]) for row in rows)
-    if wanted & {"dual", "slack"}:
-        entry.constraint = {data.constraints[row]: {} for row in rows}
-    if "dual" in wanted:
-        _attach(entry.constraint, "Dual", data.constraints, solution.duals.vector, options)
-    if "slack" in wanted:
-        _attach(entry.constraint, "Slack", data.constraints, _slacks(data, solution.values.vector), options)
-
-    if translation.objective is not None:
-        symbols.addSymbol(translation.objective, translation.objective_name)
-        entry.objective[translation.objective_name] = {"Value": _stored(solution.objective, options)}
-    entry._cuid = False
-    results.solution.insert(entry)
-    if isinstance(translation.model, IBlock):
-        entry.symbol_map, entry.default_variable_value = symbols, None
-    else:
-        results._smap = symbols
-
-
-def load(results: Results, model: Any) -> None:
-    """Move the point from the results into the model. Without one, warn as Pyomo does and change no value."""
-    if not len(results.solution):
-        logging.getLogger("pyomo.solvers").warning("No values were loaded into the model. %s", results.solver.message)
-        if isinstance(getattr(model, "solutions", None), ModelSolutions):
-            model.solutions.clear(clear_symbol_maps=False)
-    elif isinstance(model, IBlock):
-        model.load_solution(results.solution(0))
-    else:
-        (model.solutions if isinstance(model, pyo.Model) else ModelSolutions(model)).load_from(results)
-    results.solution.clear()
+def load_nothing(results: Results, model: Any) -> None:
+    """Without a point, warn as Pyomo does and change no value."""
+    logging.getLogger("pyomo.solvers").warning("No values were loaded into the model. %s", results.solver.message)
+    if isinstance(getattr(model, "solutions", None), ModelSolutions):
+        model.solutions.clear(clear_symbol_maps=False)
 
 
 def matching_suffixes(patterns: Iterable[str] | None) -> set[str]:
@@ -147,17 +126,11 @@ def matching_suffixes(patterns: Iterable[str] | None) -> set[str]:
 def _imported_suffixes(model: Any) -> set[str]:
     if isinstance(model, IBlock):
         return {suffix.storage_key for suffix in import_suffix_generator(model)}
-    return {name for name, _ in active_import_suffix_generator(model)}
+    return {name for name, _ in active_import_suffix_generator(model)} if may_hold(model, pyo.Suffix) else set()
 
 
-def _stored(number: Fraction, options: Options) -> Fraction | float:
-    return number if options.write_back == "fraction" else nearest_float(number)
-
-
-def _attach(entries: dict[str, Any], suffix: str, names: Iterable[str], vector: Vector, options: Options) -> None:
-    for name, number in zip(names, stored_numbers(vector, options.write_back), strict=True):
-        if name in entries:
-            entries[name][suffix] = number
+def _limited(data: ProblemData) -> list[int]:
+    return [k for k, limits in enumerate(zip(data.row_lower, data.row_upper, strict=True)) if limits != (None, None)]
 
 
 def _slacks(data: ProblemData, values: Vector) -> Vector:
@@ -168,11 +141,3 @@ def _slacks(data: ProblemData, values: Vector) -> Vector:
         for activity, *limits in zip(data.matrix.times(values.entries), data.row_lower, data.row_upper, strict=True)
     )
     return Vector(objects(slacks), scale)
-
-
-def _rounded(tree: Any) -> Any:
-    if isinstance(tree, dict):
-        return {key: _rounded(branch) for key, branch in tree.items()}
-    if isinstance(tree, list):
-        return [_rounded(branch) for branch in tree]
-    return nearest_float(tree) if isinstance(tree, Fraction) else tree

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from pyomo.common.numeric_types import RegisterNumericType
 from pyomo.opt import OptSolver, SolverFactory
 
-from chubanov._frontends.pyomo.common import DESCRIPTION, VERSION, chosen_options, gathered_options, solve_pyomo
+from chubanov._frontends.pyomo.common import DESCRIPTION, VERSION, Solves, chosen_options, gathered_options
 from chubanov._records.fraction import Exact, Rounded
 
 if TYPE_CHECKING:
@@ -27,6 +27,7 @@ class PyomoSolver(OptSolver):  # type: ignore[misc]
         self._capabilities.sos1 = self._capabilities.sos2 = True
         self.options.update(gathered_options(options, keywords.pop("solver_options", None), keywords))
         self.solution: Solution | None = None
+        self._solves = Solves()
 
     def _get_version(self) -> tuple[int, ...]:
         return VERSION
@@ -54,7 +55,8 @@ class PyomoSolver(OptSolver):  # type: ignore[misc]
     ) -> Any:
         """Solve the model and return Pyomo's `SolverResults`. Options given here hold for this call only."""
         from chubanov._frontends.adapting import open_log
-        from chubanov._frontends.pyomo.results import add_solution, load, matching_suffixes, require_optimum, summary
+        from chubanov._frontends.pyomo.results import Point, load_nothing, matching_suffixes
+        from chubanov._frontends.pyomo.summary import require_optimum, summary
         from chubanov._translate.common import collector_paused
 
         previous, self.solution = self.solution, None
@@ -64,15 +66,16 @@ class PyomoSolver(OptSolver):  # type: ignore[misc]
         asked_for = matching_suffixes(suffixes)
         self._log_file = logfile or (_kept_log_file() if keepfiles else None)
         with open_log(tee, self._log_file) as log:
-            self.solution, translation = solve_pyomo(model, chosen, log, previous, warmstart)
+            self.solution, translation = self._solves.solve(model, chosen, log, previous, warmstart)
         if raise_exception_on_nonoptimal_result:
             require_optimum(self.solution)
         results = summary(self.solution, translation, chosen)
         with collector_paused():
             if translation is not None and self.solution.objective is not None:
-                add_solution(results, self.solution, translation, chosen, asked_for)
-            if load_solutions:
-                load(results, model)
+                point = Point(self.solution, translation, chosen, asked_for)
+                (point.load if load_solutions else point.add_to)(results)
+            elif load_solutions:
+                load_nothing(results, model)
         if report_timing:
             for stage, seconds in self.solution.stats.seconds.items():
                 print(f"{seconds:14.2f} seconds in stage {stage}")

@@ -39,6 +39,8 @@ def require_linear_model(model: Any) -> None:
 
 
 def require_understood(block: Any) -> None:
+    if _is_flat(block) and _UNDERSTOOD.issuperset(block._ctypes):
+        return
     _, others = categorize_valid_components(block, active=True, valid=set(_UNDERSTOOD))
     for kind, components in others.items():
         remedy = _REFORMULATIONS.get(kind.__name__, "transform it into linear constraints")
@@ -50,8 +52,19 @@ def require_understood(block: Any) -> None:
 
 def active(model: Any, kind: Any) -> list[Any]:
     """The active components of a kind, each once even if references lead to it again."""
-    found = model.component_data_objects(kind, active=True, descend_into=True)
+    if not may_hold(model, kind):
+        return []
+    found = model.component_data_objects(kind, active=True, descend_into=not _is_flat(model))
     return list({id(component): component for component in found}.values())
+
+
+def may_hold(block: Any, kind: Any) -> bool:
+    return not _is_flat(block) or kind in block._ctypes
+
+
+def _is_flat(block: Any) -> bool:
+    """Whether its own table of kinds tells all. Pyomo's searches take longer than the reading of a small model."""
+    return isinstance(block, BlockData) and pyo.Block not in block._ctypes
 
 
 def only_objective(model: Any) -> Any:

@@ -47,10 +47,15 @@ class _InfiniteParameter(ModelError):
 
 
 class ExpressionReader:
-    """Reads the expressions of one model. `variables` gathers those that they mention, by `id`."""
+    """Reads the expressions of one model. `variables` gathers those that they mention, by `id`.
+
+    `parameters` gathers the parameters and their values. `is_repeatable` goes off once a result depends on more.
+    """
 
     def __init__(self, numbers: NumberReader, run: Run) -> None:
         self.variables: dict[int, Any] = {}
+        self.parameters: list[tuple[Any, Any]] = []
+        self.is_repeatable = True
         self._numbers = numbers
         self._run = run
         self._named: dict[int, Linear | None] = {}
@@ -100,8 +105,11 @@ class ExpressionReader:
         if not isinstance(expression, PyomoObject):
             return expression
         try:
+            if expression.is_parameter_type():
+                return self._leaf(expression)
             limit = self._value_of(self.linear(expression))
         except _InfiniteParameter:
+            self.is_repeatable = False
             if isinstance(expression, nodes.MaxExpression | nodes.MinExpression):
                 choose = max if isinstance(expression, nodes.MaxExpression) else min
                 return choose(map(self._extended, expression.args))
@@ -120,6 +128,7 @@ class ExpressionReader:
         if not isinstance(node, PyomoObject) or not node.is_expression_type():
             yield from self._add_sum((node,), factor, form)
         elif not factor:  # what is multiplied by zero may be anything, but its variables still need values
+            self.is_repeatable = False
             self.variables.update((id(variable), variable) for variable in identify_variables(node))
         elif isinstance(node, nodes.SumExpression):
             yield from self._add_sum(node.args, factor, form)
@@ -178,6 +187,7 @@ class ExpressionReader:
 
     def _add_named(self, node: Any, factor: Rational, form: Linear) -> Iterator[_Step]:
         """A named expression's form is kept from its second use on. Keeping all would be quadratic on a chain."""
+        self.is_repeatable = False
         if node.expr is None:
             raise ModelError(f"{self.where()} uses expression {node.name!r}, which is empty")
         if id(node) not in self._named:
@@ -205,7 +215,7 @@ class ExpressionReader:
 
     def _add_function(self, node: Any, factor: Rational, form: Linear) -> Iterator[_Step]:
         """Any other operation on constants. On `Fraction`s, Pyomo's own is exact unless it is irrational by nature."""
-        arguments = []
+        arguments, self.is_repeatable = [], False
         for argument in node.args:
             arguments.append(to_fraction((yield from self._constant(argument, node))))
         try:
@@ -227,6 +237,7 @@ class ExpressionReader:
         """The form's value, if no variable that is free to move counts in it."""
         total = form.constant
         for key, coefficient in form.terms.items():
+            self.is_repeatable = False
             if coefficient:
                 if not self.variables[key].fixed:
                     return None
@@ -241,13 +252,19 @@ class ExpressionReader:
         def where() -> str:
             return f"parameter {leaf.name!r} of {self.where()}" if leaf.is_parameter_type() else self.where()
 
-        unset = isinstance(leaf, ScalarParam) and not len(leaf)  # asking for its value would change it
-        number = None if unset else leaf(exception=False)
+        number = value_of_leaf(leaf)
+        self.parameters.append((leaf, number))
         if number is None:
             raise ModelError(f"{where()} has no value")
         if isinstance(number, float) and math.isinf(number):
             raise _InfiniteParameter(f"{where()} holds {number}, which is not a finite number")
         return self._numbers.exact(number, where)
+
+
+def value_of_leaf(leaf: Any) -> Any:
+    """`None` if it has none."""
+    unset = isinstance(leaf, ScalarParam) and not len(leaf)  # asking for its value would change it
+    return None if unset else leaf(exception=False)
 
 
 def _may_vary(node: Any) -> bool:

@@ -6,17 +6,19 @@ from itertools import repeat
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.base.constraint import ConstraintData, ScalarConstraint
 
 from chubanov._records.data import ProblemData, Translation, sparse_matrix
 from chubanov._records.errors import ModelError
 from chubanov._records.logic import Formula, Logic, Rule
 from chubanov._records.numbers import NumberReader
 from chubanov._records.options import Options
-from chubanov._translate.common import collector_paused, settle_integers, unique_names
+from chubanov._translate.common import collector_paused, settle_integers, ticking, unique_names
 from chubanov._translate.pyomo.columns import read_columns, require_whole_domains
 from chubanov._translate.pyomo.components import active, names_of, only_objective, require_linear_model
 from chubanov._translate.pyomo.expressions import ExpressionReader, Linear
 from chubanov._translate.pyomo.logic import disjunction_rows, read_rules, read_sets, scopes
+from chubanov._translate.pyomo.memory import Memory, Recall, Row
 from chubanov_engine.numbers.rationals import ONE, ZERO, Rational
 from chubanov_engine.numbers.run import Run
 
@@ -41,32 +43,36 @@ class _Rows:
     components: list[Any] = field(default_factory=list)
     conditions: dict[int, Formula] = field(default_factory=dict)
 
-    def add(
-        self, component: Any, form: Linear, lower: Rational | None, upper: Rational | None, condition: Formula | None
-    ) -> None:
+    def add(self, component: Any, row: Row, condition: Formula | None) -> None:
+        form, lower, upper = row
         if condition is not None:
             self.conditions[len(self.components)] = condition
-        self.lower.append(None if lower is None else lower - form.constant)
-        self.upper.append(None if upper is None else upper - form.constant)
+        self.lower.append(lower - form.constant if lower is not None and form.constant else lower)
+        self.upper.append(upper - form.constant if upper is not None and form.constant else upper)
         self.entry_rows.extend(repeat(len(self.components), len(form.terms)))
         self.entry_variables.extend(form.terms)
         self.entry_values.extend(form.terms.values())
         self.components.append(component)
 
 
-def translate(model: Any, options: Options, run: Run) -> PyomoTranslation:
+def translate(model: Any, options: Options, run: Run, memory: Memory | None = None) -> PyomoTranslation:
+    """`memory` is used, and brought up to date."""
     require_linear_model(model)
     with collector_paused():
-        return _translate(model, options, run)
+        return _translate(model, options, run, memory)
 
 
-def _translate(model: Any, options: Options, run: Run) -> PyomoTranslation:
+def _translate(model: Any, options: Options, run: Run, memory: Memory | None) -> PyomoTranslation:
     numbers = NumberReader(options.floats)
     reader = ExpressionReader(numbers, run)
     objective, rows, rules = only_objective(model), _Rows(), list[Rule]()
-    cost = _read_objective(objective, reader)
+    recall = Recall(memory, options.floats, reader)
+    cost = Linear() if objective is None else recall.row(objective.expr, objective, _read_objective).form
     for block, condition in scopes(model, reader):
-        _read_rows(block, condition, rows, reader, run)
+        for constraint in ticking(active(block, pyo.Constraint), run):
+            rows.add(constraint, recall.row(_stored_expression(constraint), constraint, _read_constraint), condition)
+        for disjunction, total, upper in disjunction_rows(block, reader):
+            rows.add(disjunction, Row(total, ONE, upper), condition)
         rules += read_rules(block, condition, reader)
     sets, constraints = list(read_sets(model, reader)), rows.components
     columns = read_columns(model, reader, run)
@@ -107,7 +113,11 @@ def _translate(model: Any, options: Options, run: Run) -> PyomoTranslation:
     for column in sorted(data.logic.binaries):
         if not data.is_binary(column):
             raise ModelError(f"variable {data.variables[column]!r} is a condition, and so must be binary")
-    numbers.warn_about_noise()
+    unread = memory.long_floats if memory is not None and recall.has_recalled else 0
+    numbers.warn_about_noise(unread)
+    if memory is not None:
+        memory.floats, memory.readings = options.floats, recall.readings
+        memory.long_floats = max(unread, numbers.long_floats)
     return PyomoTranslation(
         data,
         _lookup(variables, data.variables),
@@ -121,29 +131,27 @@ def _translate(model: Any, options: Options, run: Run) -> PyomoTranslation:
     )
 
 
-def _read_objective(objective: Any, reader: ExpressionReader) -> Linear:
-    if objective is None:
-        return Linear()
+def _read_objective(objective: Any, reader: ExpressionReader) -> Row:
     reader.enter("objective", objective)
     if objective.expr is None:
         raise ModelError(f"{reader.where()} has no expression")
-    return reader.linear(objective.expr)
+    return Row(reader.linear(objective.expr))
 
 
-def _read_rows(block: Any, condition: Formula | None, rows: _Rows, reader: ExpressionReader, run: Run) -> None:
-    """A constraint with no limit restricts nothing, whatever its body is, and becomes an empty row."""
-    for constraint in active(block, pyo.Constraint):
-        run.tick()
-        reader.enter("constraint", constraint)
-        try:
-            lower, body, upper = constraint.to_bounded_expression()
-        except ValueError as error:
-            raise ModelError(f"{reader.where()} is not a linear constraint: {error}") from error
-        lower, upper = reader.lower(lower), reader.upper(upper)
-        form = Linear() if lower is None and upper is None else reader.linear(body)
-        rows.add(constraint, form, lower, upper, condition)
-    for disjunction, total, upper in disjunction_rows(block, reader):
-        rows.add(disjunction, total, ONE, upper, condition)
+def _read_constraint(constraint: Any, reader: ExpressionReader) -> Row:
+    """One with no limit restricts nothing, whatever its body is, and becomes an empty row."""
+    reader.enter("constraint", constraint)
+    try:
+        lower, body, upper = constraint.to_bounded_expression()
+    except ValueError as error:
+        raise ModelError(f"{reader.where()} is not a linear constraint: {error}") from error
+    lower, upper = reader.lower(lower), reader.upper(upper)
+    return Row(Linear() if lower is None and upper is None else reader.linear(body), lower, upper)
+
+
+def _stored_expression(constraint: Any) -> Any:
+    """`None` for the kinds of constraint that build theirs on demand."""
+    return constraint._expr if type(constraint) in (ConstraintData, ScalarConstraint) else None
 
 
 def _lookup(components: Sequence[Any], names: Sequence[str]) -> Callable[[object], str | None]:
