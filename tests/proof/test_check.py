@@ -137,3 +137,46 @@ def test_vectors_over_a_long_denominator_are_checked_as_closely(denominator):
         for nudge in (1, -1):
             with pytest.raises(ProofError):
                 check(problem._data, replace(long, **{field: lengthened(getattr(answer, field), nudge)}))
+
+
+def _with_entry(data, value):
+    values = data.matrix.values.copy()
+    values[0] = value
+    return replace(data.matrix, values=values)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda data: {"upper": [mpq(2), None, None]},
+        lambda data: {"upper": [mpq(4), None, None]},
+        lambda data: {"upper": [3.0, None, None]},
+        lambda data: {"lower": [mpq(0), mpq(2), mpq(0)]},
+        lambda data: {"row_upper": [mpq(5), None]},
+        lambda data: {"row_lower": [None, mpq(3)]},
+        lambda data: {"row_lower": [None, mpq(-6)]},
+        lambda data: {"cost": [mpq(3), mpq(2), mpq(5)]},
+        lambda data: {"constant": mpq(1)},
+        lambda data: {"maximise": False},
+        lambda data: {"matrix": _with_entry(data, mpq(2))},
+        lambda data: {"matrix": _with_entry(data, 1.0)},
+        lambda data: {"matrix": replace(data.matrix, rows=1 - data.matrix.rows)},
+        lambda data: {"matrix": replace(data.matrix, columns=2 - data.matrix.columns)},
+    ],
+)
+def test_an_earlier_check_does_not_vouch_for_a_changed_model(change):
+    data, solution = OPTIMAL._data, chubanov.solve(OPTIMAL)
+    earlier = check(data, solution)
+    assert check(data, solution, earlier=earlier) == earlier
+    with pytest.raises(ProofError):
+        check(replace(data, **change(data)), solution, earlier=earlier)
+
+
+@pytest.mark.parametrize("part", ["values", "slacks", "duals", "reduced_costs"])
+def test_an_earlier_check_does_not_vouch_for_a_vector_changed_in_place(part):
+    for position in range(len(getattr(chubanov.solve(OPTIMAL), part))):
+        solution = chubanov.solve(OPTIMAL)
+        earlier = check(OPTIMAL._data, solution)
+        getattr(solution, part).vector.entries[position] += mpq(HAIR)
+        with pytest.raises(ProofError):
+            check(OPTIMAL._data, solution, earlier=earlier)

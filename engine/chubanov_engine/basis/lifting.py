@@ -17,6 +17,7 @@ from chubanov_engine.numbers.sparse import SparseMatrix
 from chubanov_engine.numbers.superlu import Singular, factorize
 
 _GUARD_BITS = 128  # carried beyond a denominator's length
+_SLACK_BITS = 16  # of error in the last digits, within which a product counts as whole
 
 
 class Lifting:
@@ -96,10 +97,13 @@ class Lifting:
         for index, approximation in enumerate(spell(digits[:count], system.step)):
             self._run.tick()
             product, known = approximation * denominator, denominator.bit_length()
-            missing = denominator_of(product >> known, bits - known) if bits - known > CERTAINTY_BITS else None
-            if missing is None:
+            if bits - known <= CERTAINTY_BITS:
                 return None
-            if missing != 1:
-                denominator, product, numerators = denominator * missing, product * missing, numerators * missing
-            numerators[index] = (product + half) >> bits
+            whole = (product + half) >> bits
+            if (product - (whole << bits)).bit_length() > known + _SLACK_BITS:
+                if (missing := denominator_of(product >> known, bits - known)) is None:
+                    return None
+                denominator, numerators = denominator * missing, numerators * missing if missing != 1 else numerators
+                whole = (product * missing + half) >> bits
+            numerators[index] = whole
         return (numerators, denominator) if system.is_solved_by(numerators, targets * denominator, self._run) else None

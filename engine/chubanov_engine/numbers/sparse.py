@@ -72,7 +72,7 @@ class SparseMatrix:
         return np.log2(abs(self.float_values)) if self.fits_doubles else np.fromiter(map(exponent, self.values), float)
 
     def transposed(self) -> "SparseMatrix":
-        return SparseMatrix((self.shape[1], self.shape[0]), self.columns, self.rows, self.values)
+        return self._pass_doubles(SparseMatrix(self.shape[::-1], self.columns, self.rows, self.values), slice(None))
 
     def times(self, vector: Array, wanted: Mask | None = None) -> Array:
         """The exact product with a vector, left at zero outside the `wanted` rows. Zeros cost no arithmetic."""
@@ -105,7 +105,14 @@ class SparseMatrix:
         new_rows = _positions(rows, self.shape[0])[self.rows]
         new_columns = _positions(columns, self.shape[1])[self.columns]
         kept = np.flatnonzero((new_rows >= 0) & (new_columns >= 0))
-        return SparseMatrix((len(rows), len(columns)), new_rows[kept], new_columns[kept], self.values[kept])
+        block = SparseMatrix((len(rows), len(columns)), new_rows[kept], new_columns[kept], self.values[kept])
+        return self._pass_doubles(block, kept)
+
+    def _pass_doubles(self, part: "SparseMatrix", entries: slice | Indices) -> "SparseMatrix":
+        """A matrix made of these of our entries gets their doubles, if we have them."""
+        if "float_values" in vars(self):
+            vars(part)["float_values"] = self.float_values[entries]
+        return part
 
     def dense(self) -> Array:
         table = zeros(self.shape)
