@@ -82,8 +82,8 @@ class Factors:
     def method(self) -> str:
         return self._solver.method
 
-    def answer_to(self, run: Run) -> None:
-        """From now on, the solves keep this run's time limit."""
+    def answer_to(self, run: Run | None) -> None:
+        """From now on, the solves keep this run's time limit, or none."""
         self._run.asking = run
 
     def solve(self, targets: Array) -> Vector:

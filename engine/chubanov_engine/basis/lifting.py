@@ -103,7 +103,8 @@ class Lifting:
             if (product - (whole << bits)).bit_length() > known + _SLACK_BITS:
                 if (missing := denominator_of(product >> known, bits - known)) is None:
                     return None
-                denominator, numerators = denominator * missing, numerators * missing if missing != 1 else numerators
-                whole = (product * missing + half) >> bits
+                if missing != 1:
+                    denominator, numerators = denominator * missing, numerators * missing
+                    whole = (product * missing + half) >> bits
             numerators[index] = whole
         return (numerators, denominator) if system.is_solved_by(numerators, targets * denominator, self._run) else None

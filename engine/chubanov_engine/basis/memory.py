@@ -6,7 +6,7 @@ and the values if the nonbasic variables rest where they did.
 
 from collections import deque
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +38,7 @@ class Shelf:
         self._held: deque[tuple[SparseMatrix, Basis, Factors]] = deque(maxlen=1)
 
     def put(self, solution: BasicSolution) -> None:
-        solution.factors.answer_to(Run())
+        solution.factors.answer_to(None)
         self._held.append((solution.program.matrix, solution.basis, solution.factors))
 
     def lend(self, solution: BasicSolution, run: Run) -> None:
@@ -59,7 +59,8 @@ class Memory:
 
     def shared(self, program: LinearProgram) -> LinearProgram:
         """An equal program, which has the earlier one's matrix if that is the same, with its doubles."""
-        return replace(program, matrix=self.program.matrix) if self.program.matrix.equals(program.matrix) else program
+        matrix = self.program.matrix
+        return LinearProgram(matrix, program.cost, program.bounds) if matrix.equals(program.matrix) else program
 
     def recall(self, program: LinearProgram, basis: Basis, run: Run) -> BasicSolution | None:
         """The basic solution with whatever is known of it, if this is the earlier matrix and optimal basis."""
@@ -70,7 +71,7 @@ class Memory:
         self.shelf.lend(solution, run)
         if are_equal(program.cost, earlier.cost):
             solution.reduced_costs = optimum.reduced_costs
-        if are_equal(resting_values(solution.basis, program.bounds), resting_values(optimum.basis, earlier.bounds)):
+        if are_equal(solution.resting, resting_values(optimum.basis, earlier.bounds)):
             solution.values = optimum.values
         return solution
 
@@ -81,4 +82,4 @@ class Memory:
 
 def _are_alike(one: Basis, other: Basis) -> bool:
     """Whether the same variables are basic."""
-    return np.array_equal(one == BASIC, other == BASIC)
+    return one.tobytes() == other.tobytes() or np.array_equal(one == BASIC, other == BASIC)

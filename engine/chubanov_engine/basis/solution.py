@@ -17,7 +17,7 @@ from chubanov_engine.basis.status import (
     resting_values,
 )
 from chubanov_engine.numbers.program import LinearProgram
-from chubanov_engine.numbers.rationals import ZERO, Array, Indices, Mask, Rational, Vector, objects, zeros
+from chubanov_engine.numbers.rationals import ZERO, Array, Indices, Mask, Rational, Vector, objects, where_true, zeros
 from chubanov_engine.numbers.run import Run
 
 
@@ -30,8 +30,8 @@ class BasicSolution:
     def __init__(self, program: LinearProgram, basis: Basis, run: Run, *, is_regular: bool = False) -> None:
         self.program, self._run = program, run
         self.basis = on_existing_bounds(basis, program.bounds)
-        self._tight = np.flatnonzero(self.basis[program.column_count :] != BASIC)
-        self._columns = np.flatnonzero(self.basis[: program.column_count] == BASIC)
+        self._tight = where_true(self.basis[program.column_count :] != BASIC)
+        self._columns = where_true(self.basis[: program.column_count] == BASIC)
         self.repairs = 0 if is_regular else self._repair()
 
     def _repair(self) -> int:
@@ -59,11 +59,11 @@ class BasicSolution:
     def solve(self, outside: Array) -> Vector:
         """All the variables, given the nonbasic ones; `outside` is zero on the basic ones."""
         matrix, count = self.program.matrix, self.program.column_count
-        given = matrix.times(_times(outside[:count], -1), self.basis[count:] != BASIC)
-        solved = self.factors.solve(_plus(outside[count + self._tight], given[self._tight]))
+        loose = self.basis[count:] == BASIC
+        given = matrix.times(outside[:count], ~loose)[self._tight]
+        solved = self.factors.solve(_minus(outside[count:][self._tight], given))
         values = _times(outside, solved.denominator)
         values[self._columns] = solved.entries
-        loose = self.basis[count:] == BASIC
         values[count:][loose] = matrix.times(values[:count], loose)[loose]
         return Vector(values, solved.denominator)
 
@@ -83,8 +83,12 @@ class BasicSolution:
         return Vector(reduced_costs, solved.denominator)
 
     @cached_property
+    def resting(self) -> Array:
+        return resting_values(self.basis, self.program.bounds)
+
+    @cached_property
     def values(self) -> Vector:
-        return self.solve(resting_values(self.basis, self.program.bounds))
+        return self.solve(self.resting)
 
     @cached_property
     def reduced_costs(self) -> Vector:
@@ -98,28 +102,28 @@ class BasicSolution:
     @cached_property
     def objective(self) -> Rational:
         cost, values = self.program.cost, self.values.entries[: self.program.column_count]
-        used = np.flatnonzero(cost.astype(bool) & values.astype(bool))
+        used = where_true(cost.astype(bool) & values.astype(bool))
         return (cost[used] * values[used]).sum(initial=ZERO) / self.values.denominator
 
     @cached_property
     def below(self) -> Indices:
         """The basic variables under their lower bounds."""
         bounds = self.program.bounds
-        where = np.flatnonzero((self.basis == BASIC) & bounds.has_lower)
+        where = where_true((self.basis == BASIC) & bounds.has_lower)
         return where[self.values.entries[where] < _times(bounds.lower[where], self.values.denominator)]
 
     @cached_property
     def above(self) -> Indices:
         bounds = self.program.bounds
-        where = np.flatnonzero((self.basis == BASIC) & bounds.has_upper)
+        where = where_true((self.basis == BASIC) & bounds.has_upper)
         return where[self.values.entries[where] > _times(bounds.upper[where], self.values.denominator)]
 
     @cached_property
     def dual_infeasible(self) -> Indices:
         """The nonbasic variables that could move in a direction that improves the objective."""
         reduced_costs = self.reduced_costs.entries
-        where = np.flatnonzero(self.movable & reduced_costs.astype(bool))
-        return np.compress(self.basis[where] != np.where(reduced_costs[where] > ZERO, AT_LOWER, AT_UPPER), where)
+        where = where_true(self.movable & reduced_costs.astype(bool))
+        return where[np.not_equal(self.basis[where], np.where(reduced_costs[where] > ZERO, AT_LOWER, AT_UPPER))]
 
     @cached_property
     def movable(self) -> Mask:
@@ -146,15 +150,21 @@ class BasicSolution:
 
 def _plus(numbers: Array, few: Array) -> Array:
     """A sum in which most of the second terms are zero."""
-    total, nonzero = numbers.copy(), np.flatnonzero(few)
+    total, nonzero = numbers.copy(), where_true(few)
     total[nonzero] += few[nonzero]
     return total
+
+
+def _minus(numbers: Array, few: Array) -> Array:
+    difference, nonzero = numbers.copy(), where_true(few)
+    difference[nonzero] -= few[nonzero]
+    return difference
 
 
 def _times(numbers: Array, factor: int) -> Array:
     """A copy, multiplied by a denominator."""
     product = numbers.copy()
     if factor != 1:
-        nonzero = np.flatnonzero(numbers)
+        nonzero = where_true(numbers)
         product[nonzero] *= mpq(factor)
     return product

@@ -15,15 +15,19 @@ BASIC = 1
 AT_UPPER = 2
 AT_ZERO = 3  # a free variable outside the basis
 
+_RESTING = np.array([AT_ZERO, AT_LOWER, AT_UPPER, AT_LOWER], dtype=np.int8)  # by has_lower + 2 has_upper
+
 
 def resting_statuses(bounds: Bounds) -> Basis:
     """Where each variable sits by default when it is not basic."""
-    return np.where(bounds.has_lower, AT_LOWER, np.where(bounds.has_upper, AT_UPPER, AT_ZERO)).astype(np.int8)
+    return _RESTING.take(bounds.has_lower + 2 * bounds.has_upper)
 
 
 def resting_values(basis: Basis, bounds: Bounds) -> Array:
     """Of the nonbasic variables; zero for the basic ones."""
-    return np.where(basis == AT_LOWER, bounds.lower, np.where(basis == AT_UPPER, bounds.upper, ZERO))
+    values = np.where(basis == AT_UPPER, bounds.upper, bounds.lower)
+    values[(basis == BASIC) | (basis == AT_ZERO)] = ZERO
+    return values
 
 
 def nearest_statuses(values: Floats, lower: Floats, upper: Floats) -> Basis:
@@ -41,4 +45,4 @@ def slack_basis(program: LinearProgram) -> Basis:
 def on_existing_bounds(basis: Basis, bounds: Bounds) -> Basis:
     """The basis with every variable that claims a bound it does not have moved to its resting status."""
     sound = (basis == BASIC) | ((basis == AT_UPPER) & bounds.has_upper)
-    return np.where(sound, basis, resting_statuses(bounds)).astype(np.int8)
+    return np.where(sound, basis, resting_statuses(bounds)).astype(np.int8, copy=False)

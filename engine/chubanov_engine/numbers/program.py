@@ -23,6 +23,7 @@ from chubanov_engine.numbers.rationals import (
     identities,
     objects,
     to_floats,
+    where_true,
 )
 from chubanov_engine.numbers.scaling import robust_units
 from chubanov_engine.numbers.sparse import SparseMatrix
@@ -51,8 +52,8 @@ class Bounds:
     @property
     def crossed(self) -> Indices:
         """The variables whose lower bound exceeds their upper one."""
-        boxed = np.flatnonzero(self.boxed)
-        return np.compress(self.lower[boxed] > self.upper[boxed], boxed)
+        boxed = where_true(self.boxed)
+        return boxed[np.greater(self.lower[boxed], self.upper[boxed])]
 
     @property
     def boxed(self) -> Mask:

@@ -29,7 +29,14 @@ def objects(numbers: Iterable[Any]) -> Array:
 
 
 def zeros(shape: int | tuple[int, ...]) -> Array:
-    return np.full(shape, ZERO, dtype=object)
+    table = np.empty(shape, dtype=object)
+    table.fill(ZERO)
+    return table
+
+
+def where_true(flags: Array) -> Indices:
+    """The positions of the true or nonzero entries: `np.flatnonzero` at a fraction of its overhead."""
+    return (flags if flags.dtype == bool else flags.astype(bool)).nonzero()[0]
 
 
 def identities(numbers: Array) -> NDArray[np.uintp]:
@@ -39,10 +46,7 @@ def identities(numbers: Array) -> NDArray[np.uintp]:
 
 def are_equal(one: Array, other: Array) -> bool:
     """Quick where they hold the very same objects."""
-    if len(one) != len(other):
-        return False
-    distinct = identities(one) != identities(other)
-    return bool(one[distinct].tolist() == other[distinct].tolist())
+    return one.tobytes() == other.tobytes() or bool(one.tolist() == other.tolist())
 
 
 def negated(numbers: Array) -> Array:

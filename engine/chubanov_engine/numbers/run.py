@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
@@ -117,15 +117,9 @@ class Run:
         finally:
             self.traced = traced
 
-    @contextmanager
-    def stage(self, name: str) -> Iterator[None]:
+    def stage(self, name: str) -> AbstractContextManager[None]:
         """Book the time spent inside to `name`, less that of the stages nested in it."""
-        outer = self._switch(name)
-        try:
-            self.tick()
-            yield
-        finally:
-            self._switch(outer)
+        return _Stage(self, name)
 
     def _switch(self, name: str) -> str:
         now, left = time.perf_counter(), self._stage
@@ -135,12 +129,29 @@ class Run:
         return left
 
 
+class _Stage:
+    def __init__(self, run: Run, name: str) -> None:
+        self._run, self._name, self._outer = run, name, ""
+
+    def __enter__(self) -> None:
+        self._outer = self._run._switch(self._name)
+        try:
+            self._run.tick()
+        except BaseException:
+            self.__exit__()
+            raise
+
+    def __exit__(self, *_: object) -> None:
+        self._run._switch(self._outer)
+
+
 class Relay(Run):
     """For what outlives any one time limit: it keeps that of whoever is asking."""
 
-    def __init__(self, asking: Run) -> None:
+    def __init__(self, asking: Run | None = None) -> None:
         super().__init__()
         self.asking = asking
 
     def tick(self) -> None:
-        self.asking.tick()
+        if self.asking is not None:
+            self.asking.tick()

@@ -18,6 +18,7 @@ from chubanov_engine.numbers.rationals import (
     numerators,
     short_denominator,
     to_floats,
+    where_true,
     zeros,
 )
 
@@ -62,8 +63,8 @@ class SparseMatrix:
         """Whether it has the same entries in the same order."""
         return self is other or (
             self.shape == other.shape
-            and np.array_equal(self.rows, other.rows)
-            and np.array_equal(self.columns, other.columns)
+            and self.rows.tobytes() == other.rows.tobytes()
+            and self.columns.tobytes() == other.columns.tobytes()
             and are_equal(self.values, other.values)
         )
 
@@ -77,7 +78,7 @@ class SparseMatrix:
     def times(self, vector: Array, wanted: Mask | None = None) -> Array:
         """The exact product with a vector, left at zero outside the `wanted` rows. Zeros cost no arithmetic."""
         needed = vector.astype(bool)[self.columns]
-        live = np.flatnonzero(needed if wanted is None else needed & wanted[self.rows])
+        live = where_true(needed if wanted is None else needed & wanted[self.rows])
         if len(live) and vector[self.columns[live[0]]].numerator.bit_length() > _LONG:
             left, right = short_denominator(self.values[live]), short_denominator(vector)
             if left and right:  # in whole numbers, only each sum needs a gcd, and not each term
@@ -88,15 +89,16 @@ class SparseMatrix:
         return self._sums(live, self.values[live], vector, ZERO)
 
     def _sums(self, live: Indices, values: Array, vector: Array, zero: Any) -> Array:
-        sums = np.full(self.shape[0], zero, dtype=object)
+        sums = np.empty(self.shape[0], dtype=object)
+        sums.fill(zero)
         for first in range(0, len(live), _TERMS_AT_ONCE):
-            some = slice(first, first + _TERMS_AT_ONCE)
-            np.add.at(sums, self.rows[live[some]], values[some] * vector[self.columns[live[some]]])
+            some = live[first : first + _TERMS_AT_ONCE]
+            np.add.at(sums, self.rows[some], values[first : first + _TERMS_AT_ONCE] * vector[self.columns[some]])
         return sums
 
     def with_column(self, column: Array) -> "SparseMatrix":
         """One more, at the end."""
-        rows, (height, width) = np.flatnonzero(column), self.shape
+        rows, (height, width) = where_true(column), self.shape
         places = np.concatenate([self.rows, rows]), np.concatenate([self.columns, np.full(len(rows), width)])
         return SparseMatrix((height, width + 1), *places, np.concatenate([self.values, column[rows]]))
 
@@ -104,7 +106,7 @@ class SparseMatrix:
         """The submatrix on distinct `rows` and `columns`, numbered in the order given."""
         new_rows = _positions(rows, self.shape[0])[self.rows]
         new_columns = _positions(columns, self.shape[1])[self.columns]
-        kept = np.flatnonzero((new_rows >= 0) & (new_columns >= 0))
+        kept = where_true((new_rows >= 0) & (new_columns >= 0))
         block = SparseMatrix((len(rows), len(columns)), new_rows[kept], new_columns[kept], self.values[kept])
         return self._pass_doubles(block, kept)
 

@@ -30,7 +30,7 @@ class Ranging:
         self._data, self._basis, self._values, self._duals = data, basis, values, duals
         self._known: dict[int, Interval] = {}  # by variable: a column's cost, or a row's limit
         self._lock = Lock()  # the factors may change their method in the middle of a solve
-        self._relay = Relay(Run())
+        self._relay = Relay()
 
     def cost(self, name: str, run: Run) -> Range:
         return self._range(self._find_cost, self._data.variable_positions[name], run)

@@ -22,7 +22,9 @@ class Solution(Answer):
 
     @staticmethod
     def _of(answer: Answer) -> "Solution":
-        return Solution(**answer.__getstate__())._keep(answer._kept)
+        solution = Solution.__new__(Solution)
+        vars(solution).update(vars(answer))
+        return solution
 
     def conflict(self, time_limit: float | None = None) -> "Conflict":
         """If infeasible: constraints and bounds that cannot all hold, though without any one of them the rest can."""

@@ -54,7 +54,10 @@ class Options:
     @staticmethod
     def of(given: Mapping[str, Any]) -> "Options":
         """Check the user's options. Values may be text, as they are when they come from a command line."""
-        return Options(**{name: _checked(name, value) for name, value in given.items()})
+        return Options(**{name: _checked(name, value) for name, value in given.items()}) if given else _DEFAULTS
+
+
+_DEFAULTS = Options()
 
 
 def _checked(name: str, value: object) -> Any:

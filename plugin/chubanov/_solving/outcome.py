@@ -1,8 +1,9 @@
 """The engine's outcome, put back into the user's names and objective sense."""
 
+from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
-import numpy as np
 from gmpy2 import mpq
 
 from chubanov._records.answer import Answer, Status
@@ -31,9 +32,8 @@ def to_answer(outcome: Outcome, model: Translation, stats: Stats) -> Answer:
     if isinstance(outcome, Unbounded):
         return Answer(status=Status.UNBOUNDED, ray=by_variable(outcome.ray), **parts)
     prices = -outcome.reduced_costs if data.maximise else outcome.reduced_costs
-    cost = objects(data.cost)
-    used = cost.astype(bool).nonzero()[0]
-    total = (cost[used] * outcome.values.entries[used]).sum(initial=ZERO)
+    terms = compress(zip(data.cost, outcome.values.entries.tolist(), strict=False), data.cost)
+    total = sum((cost * value for cost, value in terms if value), ZERO)
     objective = to_fraction(total / outcome.values.denominator + data.constant)
     return Answer(
         status=Status.OPTIMAL,
@@ -52,14 +52,18 @@ def named_point(model: Translation, values: Vector, activities: Vector) -> dict[
     }
 
 
-def _slacks(data: ProblemData, activities: Vector) -> tuple[list[str], Vector]:
+def _slacks(data: ProblemData, activities: Vector) -> tuple[Sequence[str], Vector]:
     """The nearer limit less the activity, for each constraint that has a limit."""
-    limits, scale = data.program.bounds.part(slice(len(data.variables), None)), mpq(activities.denominator)
-    slacks = np.where(limits.has_upper, limits.upper, limits.lower)
-    live = slacks.astype(bool) | activities.entries.astype(bool)
-    slacks[live] = slacks[live] * scale - activities.entries[live]
-    ranged = np.flatnonzero(limits.boxed & slacks.astype(bool))
-    to_lower = limits.lower[ranged] * scale - activities.entries[ranged]
-    slacks[ranged] = np.where(-to_lower < slacks[ranged], to_lower, slacks[ranged])
-    limited = ~limits.free
-    return objects(data.constraints)[limited].tolist(), Vector(slacks[limited], activities.denominator)
+    plain = data.relaxed()
+    scale, slacks = mpq(activities.denominator), []
+    for level, low, up in zip(activities.entries.tolist(), plain.row_lower, plain.row_upper, strict=True):
+        if (limit := low if up is None else up) is not None:
+            slack = (limit * scale if limit else limit) - level if level or limit else ZERO
+            if slack and low is not None and up is not None and level - low * scale < slack:
+                slack = low * scale - level
+            slacks.append(slack)
+    names = data.constraints
+    if len(slacks) < len(names):
+        limits = zip(names, plain.row_lower, plain.row_upper, strict=True)
+        names = [name for name, low, up in limits if low is not None or up is not None]
+    return names, Vector(objects(slacks), activities.denominator)

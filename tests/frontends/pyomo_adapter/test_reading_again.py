@@ -93,7 +93,9 @@ def solved_twice(model):
 
 def test_only_the_constraints_that_may_have_changed_are_read_again(monkeypatch):
     model, read, real = plan(), [], translate._read_constraint
-    monkeypatch.setattr(translate, "_read_constraint", lambda row, reader: read.append(row.index()) or real(row, reader))
+    monkeypatch.setattr(
+        translate, "_read_constraint", lambda row, reader: read.append(row.index()) or real(row, reader)
+    )
     model.rows[2].deactivate()
     solver = solved_twice(model)
     read.clear()

@@ -27,18 +27,22 @@ _WITHOUT_EFFECT = frozenset(
 
 def gathered_options(*sources: Mapping[str, Any] | str | None) -> dict[str, Any]:
     """The options of all the sources, of which the later ones win. `None` sets nothing."""
-    from pyomo.opt import OptSolver
-
     gathered = {}
     for source in sources:
         try:
-            given = OptSolver._options_string_to_dict(source) if isinstance(source, str) else dict(source or {})
+            given = _parsed(source) if isinstance(source, str) else dict(source or {})
         except (TypeError, ValueError):
             raise OptionError(f"options must be a mapping or text like 'name=value', not {source!r}") from None
         for name, value in given.items():
             if value is not None and name not in _WITHOUT_EFFECT:
                 gathered[_OUR_NAMES.get(name, name)] = value
     return gathered
+
+
+def _parsed(text: str) -> Any:
+    from pyomo.opt import OptSolver
+
+    return OptSolver._options_string_to_dict(text)
 
 
 def chosen_options(*sources: Mapping[str, Any] | str | None) -> "Options":

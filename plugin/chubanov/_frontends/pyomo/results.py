@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
@@ -20,9 +21,12 @@ from chubanov._frontends.pyomo.summary import Results, counts_as_optimal, stored
 from chubanov._records.data import ProblemData
 from chubanov._records.errors import OptionError
 from chubanov._records.options import Options
+from chubanov._records.text import to_fraction
 from chubanov._translate.pyomo.components import may_hold
 from chubanov._translate.pyomo.translate import PyomoTranslation
 from chubanov_engine.numbers.rationals import ZERO, Vector, objects
+
+_NO_GAP = to_fraction(ZERO)
 
 
 class _Entry(NamedTuple):
@@ -38,7 +42,7 @@ class Point:
         assert solution.objective is not None
         data, self._translation = translation.data, translation
         self._status = SolutionStatus.optimal if counts_as_optimal(solution) else SolutionStatus.stoppedByLimit
-        self._gap = None if solution.bound is None else stored(abs(solution.objective - solution.bound), options)
+        self._gap = None if solution.bound is None else stored(_distance(solution.objective, solution.bound), options)
         wanted = _imported_suffixes(translation.model) | suffixes
         if solution._integer:
             wanted -= {"dual", "rc"}
@@ -127,6 +131,10 @@ def _imported_suffixes(model: Any) -> set[str]:
     if isinstance(model, IBlock):
         return {suffix.storage_key for suffix in import_suffix_generator(model)}
     return {name for name, _ in active_import_suffix_generator(model)} if may_hold(model, pyo.Suffix) else set()
+
+
+def _distance(one: Fraction, other: Fraction) -> Fraction:
+    return _NO_GAP if one is other else abs(one - other)
 
 
 def _limited(data: ProblemData) -> list[int]:

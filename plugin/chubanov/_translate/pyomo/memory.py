@@ -6,12 +6,16 @@ in it have the same values. A reading that rests on anything else, such as a fix
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from itertools import chain, count, repeat
+from typing import Any, NamedTuple, TypeAlias
 
 from pyomo.core.pyomoobject import PyomoObject
 
+from chubanov._records.data import sparse_matrix
+from chubanov._records.numbers import NumberReader
 from chubanov._translate.pyomo.expressions import ExpressionReader, Linear, value_of_leaf
 from chubanov_engine.numbers.rationals import Rational
+from chubanov_engine.numbers.sparse import SparseMatrix
 
 
 class Row(NamedTuple):
@@ -27,11 +31,21 @@ class _Reading(NamedTuple):
     variables: dict[int, Any]
 
 
+class _Assembly(NamedTuple):
+    rows: list[dict[int, Rational]]
+    positions: dict[int, int]
+    matrix: SparseMatrix
+
+
+_Readings: TypeAlias = dict[tuple[int, object], _Reading]  # by the `id` of the expression, and what read it
+
+
 @dataclass
 class Memory:
     floats: str = ""  # the rule that the numbers were read by
     long_floats: int = 0  # how many there were, against which rounding noise is judged
-    readings: dict[tuple[int, object], _Reading] = field(default_factory=dict)  # by expression's `id`, and its reader
+    readings: _Readings = field(default_factory=dict)
+    assembly: _Assembly | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy starts empty."""
@@ -39,28 +53,49 @@ class Memory:
 
 
 class Recall:
-    """One reading of a model. `readings` gathers those that are worth remembering."""
+    """One reading of a model, with the help of a memory if there is one."""
 
     def __init__(self, memory: Memory | None, floats: str, reader: ExpressionReader) -> None:
-        self._earlier = memory.readings if memory is not None and memory.floats == floats else {}
-        self._is_wanted, self._reader = memory is not None, reader
-        self.readings: dict[tuple[int, object], _Reading] = {}
-        self.has_recalled = False
+        self._memory, self._reader = memory, reader
+        self._earlier = memory if memory is not None and memory.floats == floats else Memory()
+        self._latest, self._has_recalled = Memory(floats), False
 
     def row(self, expression: Any, owner: Any, read: Callable[[Any, ExpressionReader], Row]) -> Row:
         """What `read` makes of the constraint or objective that has this expression."""
         reader = self._reader
         reader.parameters, reader.is_repeatable = [], True
-        if not self._is_wanted or not isinstance(expression, PyomoObject):
+        if self._memory is None or not isinstance(expression, PyomoObject):
             return read(owner, reader)
         key = id(expression), read
-        known = self._earlier.get(key)
+        known = self._earlier.readings.get(key)
         if known is not None and all(value_of_leaf(leaf) is value for leaf, value in known.parameters):
             reader.variables |= known.variables
-            self.readings[key], self.has_recalled = known, True
+            self._latest.readings[key], self._has_recalled = known, True
             return known.row
         row = read(owner, reader)
         if reader.is_repeatable:
             variables = {each: reader.variables[each] for each in row.form.terms}
-            self.readings[key] = _Reading(expression, row, reader.parameters.copy(), variables)
+            self._latest.readings[key] = _Reading(expression, row, reader.parameters.copy(), variables)
         return row
+
+    def matrix(self, rows: list[dict[int, Rational]], positions: dict[int, int]) -> SparseMatrix:
+        """Of rows whose terms go by the `id` of their variable. It is the last one itself, if they are equal."""
+        last = self._earlier.assembly
+        if last is not None and last.positions == positions and last.rows == rows:
+            matrix = last.matrix
+        else:
+            matrix = sparse_matrix(
+                (len(rows), len(positions)),
+                list(chain.from_iterable(map(repeat, count(), map(len, rows)))),
+                list(map(positions.__getitem__, chain.from_iterable(rows))),
+                list(chain.from_iterable(map(dict.values, rows))),
+            )
+        self._latest.assembly = _Assembly(rows, positions, matrix)
+        return matrix
+
+    def finish(self, numbers: NumberReader) -> None:
+        """Warn of noise in what was read anew, and leave this reading in the memory."""
+        unread = self._earlier.long_floats if self._has_recalled else 0
+        numbers.warn_about_noise(unread)
+        if self._memory is not None:
+            vars(self._memory).update(vars(self._latest), long_floats=max(unread, numbers.long_floats))

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from itertools import repeat
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.base.constraint import ConstraintData, ScalarConstraint
 
-from chubanov._records.data import ProblemData, Translation, sparse_matrix
+from chubanov._records.data import ProblemData, Translation
 from chubanov._records.errors import ModelError
 from chubanov._records.logic import Formula, Logic, Rule
 from chubanov._records.numbers import NumberReader
@@ -37,9 +36,7 @@ class PyomoTranslation(Translation):
 class _Rows:
     lower: list[Rational | None] = field(default_factory=list)
     upper: list[Rational | None] = field(default_factory=list)
-    entry_rows: list[int] = field(default_factory=list)
-    entry_variables: list[int] = field(default_factory=list)  # by `id`
-    entry_values: list[Rational] = field(default_factory=list)
+    terms: list[dict[int, Rational]] = field(default_factory=list)  # by the `id` of the variable
     components: list[Any] = field(default_factory=list)
     conditions: dict[int, Formula] = field(default_factory=dict)
 
@@ -49,9 +46,7 @@ class _Rows:
             self.conditions[len(self.components)] = condition
         self.lower.append(lower - form.constant if lower is not None and form.constant else lower)
         self.upper.append(upper - form.constant if upper is not None and form.constant else upper)
-        self.entry_rows.extend(repeat(len(self.components), len(form.terms)))
-        self.entry_variables.extend(form.terms)
-        self.entry_values.extend(form.terms.values())
+        self.terms.append(form.terms)
         self.components.append(component)
 
 
@@ -87,6 +82,7 @@ def _translate(model: Any, options: Options, run: Run, memory: Memory | None) ->
     # Pyomo's results know all three kinds by one table of symbols, so no name may repeat even across kinds.
     names = names_of([*variables, *constraints], run)
     *names, objective_name = unique_names([*names, "objective" if objective is None else str(objective.name)])
+    logic = Logic(rows.conditions, sets, rules=rules)
     data = ProblemData(
         variables=names[: len(variables)],
         lower=columns.lower,
@@ -95,29 +91,18 @@ def _translate(model: Any, options: Options, run: Run, memory: Memory | None) ->
         constraints=names[len(variables) :],
         row_lower=rows.lower,
         row_upper=rows.upper,
-        matrix=sparse_matrix(
-            (len(constraints), len(variables)),
-            rows.entry_rows,
-            [positions[key] for key in rows.entry_variables],
-            rows.entry_values,
-        ),
+        matrix=recall.matrix(rows.terms, positions),
         maximise=objective is not None and not objective.is_minimizing(),
         constant=cost.constant,
         integers=integers,
         held=frozenset(columns.integers).difference(integers).union(columns.fixed),
         name=model.name or "",
-        logic=Logic(rows.conditions, sets, rules=rules).renumbered(
-            positions.__getitem__, {k: k for k in rows.conditions}
-        ),
+        logic=logic.renumbered(positions.__getitem__, {k: k for k in rows.conditions}) if logic else logic,
     )
     for column in sorted(data.logic.binaries):
         if not data.is_binary(column):
             raise ModelError(f"variable {data.variables[column]!r} is a condition, and so must be binary")
-    unread = memory.long_floats if memory is not None and recall.has_recalled else 0
-    numbers.warn_about_noise(unread)
-    if memory is not None:
-        memory.floats, memory.readings = options.floats, recall.readings
-        memory.long_floats = max(unread, numbers.long_floats)
+    recall.finish(numbers)
     return PyomoTranslation(
         data,
         _lookup(variables, data.variables),
