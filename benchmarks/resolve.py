@@ -27,7 +27,7 @@ TURN = 50  # values; the solvers take turns, so that a busy moment slows them al
 
 
 def scaled(problem: Problem, name: str | None = None, change: Fraction = Fraction(0)) -> Problem:
-    """A new problem, in which that constraint's limits are larger by a share. It shares no cached work with the old one."""
+    """A new problem, with that constraint's limits larger by a share. It has none of the old one's cached work."""
     constraints = dict(problem.constraints)
     if name is not None:
         terms, *limits = constraints[name]

@@ -113,7 +113,7 @@ def whole_rows(matrix: SparseMatrix) -> tuple[Array, Array]:
     """The least multiplier that makes each row whole, and the entries of the matrix with its rows so multiplied."""
     denominators = objects(map(_DENOMINATOR, matrix.values))
     multipliers = np.full(matrix.shape[0], mpz(1), dtype=object)
-    order = np.argsort(matrix.rows, kind="stable")
+    order = matrix.order_by_rows()
     ordered, start = denominators[order].tolist(), 0
     for row, end in enumerate(np.cumsum(np.bincount(matrix.rows)).tolist()):
         multipliers[row], start = lcm(*ordered[start:end]), end

@@ -41,7 +41,7 @@ class _Lines(NamedTuple):
 
     @staticmethod
     def rows_of(matrix: SparseMatrix) -> "_Lines":
-        order = np.argsort(matrix.rows, kind="stable")
+        order = matrix.order_by_rows()
         ends = np.cumsum(np.bincount(matrix.rows, minlength=matrix.shape[0]))
         return _Lines([0, *ends.tolist()], matrix.columns[order].tolist(), matrix.values[order].tolist())
 

@@ -6,6 +6,8 @@ the common denominator, rounding gives the numerators, and the result is verifie
 Z. Wan, An algorithm to solve integer linear systems exactly using numerical methods, J. Symbolic Comput. 41 (2006).
 """
 
+from functools import cache
+
 import numpy as np
 from gmpy2 import mpq, mpz
 
@@ -35,7 +37,7 @@ class Lifting:
             raise Unliftable from error
         self._run = run
         self._direct = IntegerSystem(matrix, lambda r: factors.solve(r * scales))
-        self._transposed = IntegerSystem(matrix.transposed(), lambda r: factors.solve(r, "T") * scales)
+        self._transposed = cache(lambda: IntegerSystem(matrix.transposed(), lambda r: factors.solve(r, "T") * scales))
         self._likely_factor = mpz(1)
         self.pivot_rows = self.pivot_columns = np.arange(matrix.shape[0])
 
@@ -43,7 +45,7 @@ class Lifting:
         return self._solve(self._direct, targets)
 
     def solve_transposed(self, targets: Array) -> Vector:
-        return self._solve(self._transposed, targets)
+        return self._solve(self._transposed(), targets)
 
     def _solve(self, system: IntegerSystem, targets: Array) -> Vector:
         if not targets.any():

@@ -79,4 +79,4 @@ def _looks_optimal(program: LinearProgram, basis: Basis, recalled: BasicSolution
     """Exactly where that needs no solve, and otherwise in doubles."""
     if recalled is not None and recalled.has("values") and recalled.has("reduced_costs"):
         return recalled.is_optimal
-    return seems_optimal(program, basis)
+    return seems_optimal(program, basis, is_regular=recalled is not None)

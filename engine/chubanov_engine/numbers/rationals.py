@@ -19,6 +19,7 @@ ZERO = mpq(0)
 ONE = mpq(1)
 
 _SHORT_BITS = 256
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 _HUGE_DOUBLE = 2.0**1000
 _HUGE = mpq(_HUGE_DOUBLE)
 
@@ -57,15 +58,24 @@ def negated(numbers: Array) -> Array:
 def to_floats(numbers: Array) -> Floats:
     """The nearest doubles, with magnitudes capped at 2^1000."""
     # The conversion is slow, and readers give equal numbers one object, so each object is converted once.
-    distinct, copies = np.unique(identities(numbers), return_inverse=True)
-    samples = np.empty(len(distinct), dtype=np.intp)
-    samples[copies] = np.arange(len(numbers))
+    first = _representatives(identities(numbers))
+    distinct = where_true(first == np.arange(len(first)))
+    doubles = np.empty(len(first))
     try:
-        doubles = numbers[samples].astype(np.float64)
+        doubles[distinct] = numbers[distinct].astype(np.float64).clip(-_HUGE_DOUBLE, _HUGE_DOUBLE)
     except OverflowError:
-        doubles = np.clip(numbers[samples], -_HUGE, _HUGE).astype(np.float64)
-    capped: Floats = np.clip(doubles, -_HUGE_DOUBLE, _HUGE_DOUBLE)[copies]
-    return capped
+        doubles[distinct] = np.clip(numbers[distinct], -_HUGE, _HUGE).astype(np.float64)
+    return doubles[first]
+
+
+def _representatives(keys: NDArray[np.uintp]) -> Indices:
+    """For each key, the position of an equal one, mostly the same for all: a hash table that gives up on collisions."""
+    bits, own = len(keys).bit_length() + 1, np.arange(len(keys))
+    slots = (keys.astype(np.uint64) * _MIXER >> np.uint64(64 - bits)).astype(np.intp)
+    table = np.empty(1 << bits, dtype=np.intp)
+    table[slots] = own
+    found = table[slots]
+    return np.where(keys[found] == keys, found, own)
 
 
 def exponent(number: Rational) -> int:

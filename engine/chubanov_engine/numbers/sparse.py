@@ -72,6 +72,10 @@ class SparseMatrix:
         """The binary logarithms of the entries' sizes; only to within 1 if they do not fit doubles."""
         return np.log2(abs(self.float_values)) if self.fits_doubles else np.fromiter(map(exponent, self.values), float)
 
+    def order_by_rows(self) -> Indices:
+        """A stable one. NumPy sorts short integers by radix, which is several times quicker."""
+        return (self.rows.astype(np.uint16) if self.shape[0] <= 2**16 else self.rows).argsort(kind="stable")
+
     def transposed(self) -> "SparseMatrix":
         return self._pass_doubles(SparseMatrix(self.shape[::-1], self.columns, self.rows, self.values), slice(None))
 

@@ -13,15 +13,18 @@ class Singular(RuntimeError):
     """The matrix has no LU factors in doubles."""
 
 
-def factorize(matrix: "csc_array[np.float64]", **options: Any) -> "SuperLU":
+def factorize(matrix: "csc_array[np.float64]", *, is_regular: bool = False, **options: Any) -> "SuperLU":
     """SciPy's `splu` with these options, or `Singular`.
 
     Where no choice of pivots avoids a structural zero, SuperLU reads outside its arrays and makes BLAS print
-    complaints, so the structural rank is checked first. So is that every entry is finite.
+    complaints, so the structural rank is checked first, unless the matrix is known to be regular. So is that every
+    entry is finite.
     """
     from scipy.sparse.linalg import splu
 
-    if matrix.shape[0] != matrix.shape[1] or not np.isfinite(matrix.data).all() or not _has_transversal(matrix):
+    if matrix.shape[0] != matrix.shape[1] or not np.isfinite(matrix.data).all():
+        raise Singular
+    if not is_regular and not _has_transversal(matrix):
         raise Singular
     try:
         return splu(matrix, **options)

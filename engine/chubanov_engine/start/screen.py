@@ -15,7 +15,8 @@ _MOST_DENSE = 150  # rows
 _Solve = Callable[[Floats], Array]
 
 
-def seems_optimal(program: LinearProgram, basis: Basis) -> bool:
+def seems_optimal(program: LinearProgram, basis: Basis, is_regular: bool) -> bool:
+    """`is_regular` says that the basis has been solved with this matrix before."""
     matrix, count, basis = program.matrix, program.column_count, on_existing_bounds(basis, program.bounds)
     columns, tight = basis[:count] == BASIC, basis[count:] != BASIC
     if columns.sum() != tight.sum() or not matrix.fits_doubles:
@@ -29,7 +30,7 @@ def seems_optimal(program: LinearProgram, basis: Basis) -> bool:
 
     try:
         with np.errstate(all="ignore"):
-            solve, solve_transposed = _solvers(int(tight.sum()), places, entries[inside])
+            solve, solve_transposed = _solvers(int(tight.sum()), places, entries[inside], is_regular)
             values = np.where(basis == AT_LOWER, lower, np.where(basis == AT_UPPER, upper, 0.0))
             values[:count][columns] = solve((values[count:] - activities(values))[tight])
             values[count:][~tight] = activities(values)[~tight]
@@ -45,7 +46,7 @@ def seems_optimal(program: LinearProgram, basis: Basis) -> bool:
     return bool(np.all(gains[(basis != BASIC) & ~program.bounds.fixed] <= _TOLERANCE))
 
 
-def _solvers(size: int, places: tuple[Indices, Indices], entries: Floats) -> tuple[_Solve, _Solve]:
+def _solvers(size: int, places: tuple[Indices, Indices], entries: Floats, is_regular: bool) -> tuple[_Solve, _Solve]:
     """With a square matrix, and with its transpose."""
     if size <= _MOST_DENSE:
         table = np.zeros((size, size))
@@ -53,5 +54,5 @@ def _solvers(size: int, places: tuple[Indices, Indices], entries: Floats) -> tup
         return lambda targets: np.linalg.solve(table, targets), lambda targets: np.linalg.solve(table.T, targets)
     from scipy.sparse import csc_array
 
-    factors = factorize(csc_array((entries, places), shape=(size, size)))
+    factors = factorize(csc_array((entries, places), shape=(size, size)), is_regular=is_regular)
     return factors.solve, lambda targets: factors.solve(targets, "T")

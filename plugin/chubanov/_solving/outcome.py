@@ -1,7 +1,8 @@
 """The engine's outcome, put back into the user's names and objective sense."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import compress
+from operator import neg
 from typing import Any
 
 from gmpy2 import mpq
@@ -15,7 +16,7 @@ from chubanov_engine.numbers.rationals import ZERO, Vector, objects
 from chubanov_engine.numbers.run import Stats
 
 
-def to_answer(outcome: Outcome, model: Translation, stats: Stats) -> Answer:
+def to_answer(outcome: Outcome, model: Translation, stats: Stats, negate: Callable[[Vector], Vector] = neg) -> Answer:
     """The solution that the outcome claims; it has not been checked yet."""
     data, count = model.data, len(model.data.variables)
 
@@ -31,7 +32,7 @@ def to_answer(outcome: Outcome, model: Translation, stats: Stats) -> Answer:
     parts |= named_point(model, outcome.values.part(slice(count)), outcome.values.part(slice(count, None)))
     if isinstance(outcome, Unbounded):
         return Answer(status=Status.UNBOUNDED, ray=by_variable(outcome.ray), **parts)
-    prices = -outcome.reduced_costs if data.maximise else outcome.reduced_costs
+    prices = negate(outcome.reduced_costs) if data.maximise else outcome.reduced_costs
     terms = compress(zip(data.cost, outcome.values.entries.tolist(), strict=False), data.cost)
     total = sum((cost * value for cost, value in terms if value), ZERO)
     objective = to_fraction(total / outcome.values.denominator + data.constant)

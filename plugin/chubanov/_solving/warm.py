@@ -9,36 +9,36 @@ from chubanov._records.answer import Answer
 from chubanov._records.data import ProblemData
 from chubanov_engine.basis.memory import Memory, Shelf, Vertex
 from chubanov_engine.basis.status import Basis, slack_basis
-from chubanov_engine.lp.outcomes import Optimal, Outcome
 from chubanov_engine.numbers.program import LinearProgram
 from chubanov_engine.numbers.rationals import Rational, Vector
 
 
+class Mirror:
+    """Negates prices, between the engine's sense and that of a maximisation. It remembers its last pair."""
+
+    _pair: tuple[Vector, Vector] | None = None
+
+    def __call__(self, vector: Vector) -> Vector:
+        pair = self._pair
+        if pair is None or vector not in pair:
+            pair = self._pair = vector, -vector
+        return pair[vector is pair[0]]
+
+
 class Kept(NamedTuple):
-    """It shares nearly all its numbers with the answer that holds it, and the shelf with related answers."""
+    """It shares nearly all its numbers with the answer that holds it, and the shelf and mirror with related answers."""
 
     program: LinearProgram
     optimum: Vertex | None  # with the answer's own reduced costs and duals, which are in the model's sense
     maximise: bool
-    shelf: Shelf
     checked: Checked | None
-
-    @staticmethod
-    def of(
-        program: LinearProgram, outcome: Outcome, answer: Answer, checked: Checked | None, earlier: "Kept | None"
-    ) -> "Kept":
-        assert answer._data is not None
-        optimum = None
-        if isinstance(outcome, Optimal):
-            columns, rows = answer.reduced_costs.vector, answer.duals.vector
-            prices = Vector(np.concatenate([columns.entries, rows.entries]), rows.denominator)
-            optimum = Vertex(outcome.basis, outcome.values, prices)
-        return Kept(program, optimum, answer._data.maximise, earlier.shelf if earlier else Shelf(), checked)
+    shelf: Shelf
+    mirror: Mirror
 
     def memory(self) -> Memory:
         optimum = self.optimum
         if optimum is not None and self.maximise:
-            optimum = optimum._replace(reduced_costs=-optimum.reduced_costs)
+            optimum = optimum._replace(reduced_costs=self.mirror(optimum.reduced_costs))
         return Memory(self.program, optimum, self.shelf)
 
 
