@@ -75,10 +75,6 @@ class Memory:
             solution.values = optimum.values
         return solution
 
-    def keep_factors(self, solution: BasicSolution) -> None:
-        if solution.has("factors"):
-            self.shelf.put(solution)
-
 
 def _are_alike(one: Basis, other: Basis) -> bool:
     """Whether the same variables are basic."""

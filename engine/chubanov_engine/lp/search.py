@@ -60,7 +60,10 @@ class Search:
         recalled = None if previous is None else self._recall(previous)
         guess = starter.guess(program, None) if previous is None else starter.resume(program, previous, recalled)
         basis = next(each for each in (guess.basis, previous, slack_basis(program)) if each is not None)
-        reached = self._judge(AtOptimum(basis), recalled if basis is previous else None)
+        if recalled is not None and basis is not previous:
+            self._keep_factors(recalled)  # the start may only have moved variables to their other bounds
+            recalled = None
+        reached = self._judge(AtOptimum(basis), recalled)
         if not isinstance(reached, Unproved):
             return reached
         if not guess.has_optimum and not reached.solution.is_feasible:
@@ -118,8 +121,7 @@ class Search:
         """Rationals decide what a proposal is worth."""
         solution = self._solved(ending.basis, recalled)
         if solution.is_optimal:
-            if self._memory is not None:
-                self._memory.keep_factors(solution)
+            self._keep_factors(solution)
             return Optimal(solution.values, solution.reduced_costs, solution.basis)
         return confirmed(ending, solution, self._run) or Unproved(solution)
 
@@ -137,6 +139,10 @@ class Search:
         repairs = f" after {counted(solution.repairs, 'repair')}" if solution.repairs else ""
         run.note("basis", f"{how}{repairs}: {primal} primal and {dual} dual infeasibilities")
         return solution
+
+    def _keep_factors(self, solution: BasicSolution) -> None:
+        if self._memory is not None and solution.has("factors"):
+            self._memory.shelf.put(solution)
 
     def _recall(self, basis: Basis) -> BasicSolution | None:
         return None if self._memory is None else self._memory.recall(self._program, basis, self._run)

@@ -18,6 +18,7 @@ _SMALL_OPTIONS = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 _RESUMING_OPTIONS = {"simplex_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
 _WIDE = 50  # columns to a row, from which presolve removes little, and its new bounds slow the ratio test
 _UNWATCHED_ITERATIONS = 2000
+_UNWATCHED_RESUMED = 200  # on a program that is not small
 _TIGHTEST = 1e-10  # the least tolerance that HiGHS takes
 _NO_LIMIT = 2**31 - 1
 _REFUSED_ENTRY = 1e15  # its `large_matrix_value`. Lifting that would not do: its own scaling ends at a factor of 2^20
@@ -71,7 +72,7 @@ def _polish(highs: Any, program: FloatProgram, run: Run) -> bool:
     highs.setOptionValue("solver", "simplex")
     highs.setOptionValue("primal_feasibility_tolerance", _TIGHTEST)
     highs.setOptionValue("dual_feasibility_tolerance", _TIGHTEST)
-    _iterate(highs, program.row_count // 4 + 100, _is_small(program), run)
+    _iterate(highs, program.row_count // 4 + 100, _UNWATCHED_ITERATIONS if _is_small(program) else 0, run)
     return bool(highs.getModelStatus() == HighsModelStatus.kOptimal)
 
 
@@ -103,7 +104,8 @@ def _run(program: FloatProgram, earlier: Basis | None, attempt: _Attempt, run: R
     if earlier is not None:
         _start_from(highs, earlier, program.column_count)
     run.stats.highs_runs += 1
-    _iterate(highs, attempt.iterations, is_quick or (is_resumed and len(program.entries) <= _FEW_ENTRIES), run)
+    is_brief = is_resumed and len(program.entries) <= _FEW_ENTRIES
+    _iterate(highs, attempt.iterations, _UNWATCHED_ITERATIONS if is_quick else _UNWATCHED_RESUMED * is_brief, run)
     return highs
 
 
@@ -111,10 +113,10 @@ def _is_small(program: FloatProgram) -> bool:
     return len(program.lower) <= _SMALL and len(program.entries) <= _FEW_ENTRIES
 
 
-def _iterate(highs: Any, iterations: int, is_quick: bool, run: Run) -> None:
+def _iterate(highs: Any, iterations: int, unwatched: int, run: Run) -> None:
     from highspy import HighsModelStatus
 
-    unwatched = min(iterations, _UNWATCHED_ITERATIONS) if is_quick else 0
+    unwatched = min(iterations, unwatched)
     if unwatched:  # most are done within moments, and sooner than a thread would pay
         highs.setOptionValue("simplex_iteration_limit", unwatched)
         with on_this_thread(highs):
