@@ -18,7 +18,7 @@ from chubanov_engine.basis.digits import Unliftable
 from chubanov_engine.basis.elimination import Elimination, TooCostly
 from chubanov_engine.basis.lifting import Lifting
 from chubanov_engine.basis.padic import Padic
-from chubanov_engine.numbers.rationals import ONE, ZERO, Array, Indices, Rational, Vector, objects
+from chubanov_engine.numbers.rationals import ONE, ZERO, Array, Indices, Integer, Rational, Vector, objects
 from chubanov_engine.numbers.run import Relay, Run
 from chubanov_engine.numbers.sparse import SparseMatrix
 
@@ -81,6 +81,11 @@ class Factors:
     @property
     def method(self) -> str:
         return self._solver.method
+
+    def expect(self, factor: Integer) -> None:
+        """Denominators are likely to have this factor, which halves the digits that lifting needs."""
+        if not isinstance(self._solver, Elimination):
+            self._solver.likely_factor = factor
 
     def answer_to(self, run: Run | None) -> None:
         """From now on, the solves keep this run's time limit, or none."""

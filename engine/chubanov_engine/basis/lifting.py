@@ -38,7 +38,7 @@ class Lifting:
         self._run = run
         self._direct = IntegerSystem(matrix, lambda r: factors.solve(r * scales))
         self._transposed = cache(lambda: IntegerSystem(matrix.transposed(), lambda r: factors.solve(r, "T") * scales))
-        self._likely_factor = mpz(1)
+        self.likely_factor = mpz(1)
         self.pivot_rows = self.pivot_columns = np.arange(matrix.shape[0])
 
     def solve(self, targets: Array) -> Vector:
@@ -54,13 +54,13 @@ class Lifting:
         while not (solution := self._lift(system, whole)):
             system.take_smaller_steps()
         numerators, denominator = solution
-        if self._likely_factor == 1:  # denominators are mostly the determinant, and knowing it halves the digits needed
-            self._likely_factor = denominator
+        if self.likely_factor == 1:  # denominators are mostly the determinant, and knowing it halves the digits needed
+            self.likely_factor = denominator
         return Vector(objects(map(mpq, numerators)), denominator * scale)
 
     def _lift(self, system: IntegerSystem, targets: Array) -> tuple[Array, Integer] | None:
         """Numerators and their denominator; `None` if the digits went astray."""
-        step, likely = system.step, self._likely_factor
+        step, likely = system.step, self.likely_factor
         lead = max(target.bit_length() for target in targets) // step + 1  # digits before the point
         enough = 2 * system.determinant_bits + likely.bit_length() + 4 * _GUARD_BITS
         weights = np.random.default_rng(0).integers(1, 64, len(targets))  # a mix has all the entries' denominators

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+from gmpy2 import gcd
 
 from chubanov_engine.basis.factors import Factors
 from chubanov_engine.basis.solution import BasicSolution
@@ -73,6 +74,8 @@ class Memory:
             solution.reduced_costs = optimum.reduced_costs
         if are_equal(solution.resting, resting_values(optimum.basis, earlier.bounds)):
             solution.values = optimum.values
+        if not solution.has("factors"):
+            solution.likely_factor = gcd(optimum.values.denominator, optimum.reduced_costs.denominator)
         return solution
 
 

@@ -39,7 +39,7 @@ class Padic:
     def __init__(self, matrix: SparseMatrix, run: Run) -> None:
         if matrix.shape[0] * matrix.shape[1] > _MOST_DOUBLES:
             raise Unliftable
-        self._run, self._shape, self._likely_factor = run, matrix.shape, mpz(1)
+        self._run, self._shape, self.likely_factor = run, matrix.shape, mpz(1)
         self._multipliers, entries = whole_rows(matrix)
         self._entry_bits = max(map(mpz.bit_length, entries), default=0)
         size = min(matrix.shape)
@@ -93,7 +93,7 @@ class Padic:
         """The numerators and the denominator of the solution of the block's system, or of its transpose."""
         if not targets.any():
             return targets, mpz(1)
-        prime, likely = self._prime, self._likely_factor
+        prime, likely = self._prime, self.likely_factor
         stream = self._digits(inverse, times, targets)
         weights = (np.arange(len(targets)) * 40503 % 251 + 1).astype(np.float64)  # a mix has every denominator
         digits: list[Floats] = []
@@ -109,7 +109,7 @@ class Padic:
             rest = modular_denominator(mix * factor, modulus, (bits + factor.bit_length()) // 2)
             if rest and (solution := self._fractions(digits, factor * rest, mix, modulus, targets)):
                 if likely == 1:  # denominators are mostly the determinant, and knowing it halves the digits needed
-                    self._likely_factor = solution[1]
+                    self.likely_factor = solution[1]
                 return solution
             wanted = bits + max(4 * _GUARD_BITS, (bits - factor.bit_length()) // 4)
             if factor == 1 < likely:

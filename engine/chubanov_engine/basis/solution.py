@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
-from gmpy2 import mpq
+from gmpy2 import mpq, mpz
 
 from chubanov_engine.basis.factors import Factors
 from chubanov_engine.basis.status import (
@@ -32,6 +32,7 @@ class BasicSolution:
         self.basis = on_existing_bounds(basis, program.bounds)
         self._tight = where_true(self.basis[program.column_count :] != BASIC)
         self._columns = where_true(self.basis[: program.column_count] == BASIC)
+        self.likely_factor = mpz(1)  # of the denominators
         self.repairs = 0 if is_regular else self._repair()
 
     def _repair(self) -> int:
@@ -46,7 +47,9 @@ class BasicSolution:
 
     @cached_property
     def factors(self) -> Factors:
-        return Factors(self.program.matrix.block(self._tight, self._columns), self._run)
+        factors = Factors(self.program.matrix.block(self._tight, self._columns), self._run)
+        factors.expect(self.likely_factor)
+        return factors
 
     def has(self, part: Literal["factors", "values", "reduced_costs"]) -> bool:
         """Whether that is at hand, with no more work."""

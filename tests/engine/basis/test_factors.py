@@ -149,3 +149,13 @@ def test_modular_reconstruction_finds_a_fraction_and_invents_none(above, below):
         residue = fraction.numerator * pow(fraction.denominator, -1, modulus)
         assert modular_denominator(residue, modulus, above + 2) == fraction.denominator
         assert modular_denominator(mpz(rng.randrange(modulus)), modulus, above + 2) is None
+
+
+@pytest.mark.parametrize(("size", "density"), [(8, 1), (40, 1), (200, 0.03)])
+def test_an_expected_factor_may_be_right_or_wrong(size, density):
+    matrix, targets = random_matrix(random.Random(1), size, density, NUMBERS["decimals"]), objects([mpq(1, 3)] * size)
+    right = Factors(matrix, Run()).solve(targets).denominator
+    for factor in (right, right + 1, mpz(7) ** 5000):
+        factors = Factors(matrix, Run())
+        factors.expect(factor)
+        assert_solves(factors, matrix, targets)

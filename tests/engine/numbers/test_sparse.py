@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from gmpy2 import mpq
 
-from chubanov_engine.numbers.rationals import objects
+from chubanov_engine.numbers.rationals import objects, to_floats
 from chubanov_engine.numbers.sparse import SparseMatrix
 
 
@@ -28,3 +28,11 @@ def test_a_product_is_the_sum_of_its_terms(numerator_bits, matrix_denominator_bi
     assert matrix.times(vector).tolist() == table.dot(vector).tolist()
     assert matrix.times(vector, wanted).tolist() == (table.dot(vector) * wanted).tolist()
     assert {type(entry) for entry in matrix.times(vector)} == {mpq}
+
+
+def test_doubles_are_the_nearest_whether_or_not_numbers_share_an_object():
+    pool = [mpq(k, 7) for k in range(-500, 500)]
+    for count in (0, 1, 3, 5000):
+        numbers = random.Random(count).choices(pool, k=count)
+        assert to_floats(objects(numbers)).tolist() == list(map(float, numbers))
+    assert to_floats(objects([mpq(10) ** 400, mpq(1, 2), -(mpq(10) ** 305)])).tolist() == [2.0**1000, 0.5, -(2.0**1000)]
