@@ -6,6 +6,8 @@ the common denominator, rounding gives the numerators, and the result is verifie
 Z. Wan, An algorithm to solve integer linear systems exactly using numerical methods, J. Symbolic Comput. 41 (2006).
 """
 
+from functools import cache
+
 import numpy as np
 from gmpy2 import mpq, mpz
 
@@ -17,6 +19,7 @@ from chubanov_engine.numbers.sparse import SparseMatrix
 from chubanov_engine.numbers.superlu import Singular, factorize
 
 _GUARD_BITS = 128  # carried beyond a denominator's length
+_SLACK_BITS = 16  # of error in the last digits, within which a product counts as whole
 
 
 class Lifting:
@@ -34,15 +37,15 @@ class Lifting:
             raise Unliftable from error
         self._run = run
         self._direct = IntegerSystem(matrix, lambda r: factors.solve(r * scales))
-        self._transposed = IntegerSystem(matrix.transposed(), lambda r: factors.solve(r, "T") * scales)
-        self._likely_factor = mpz(1)
+        self._transposed = cache(lambda: IntegerSystem(matrix.transposed(), lambda r: factors.solve(r, "T") * scales))
+        self.likely_factor = mpz(1)
         self.pivot_rows = self.pivot_columns = np.arange(matrix.shape[0])
 
     def solve(self, targets: Array) -> Vector:
         return self._solve(self._direct, targets)
 
     def solve_transposed(self, targets: Array) -> Vector:
-        return self._solve(self._transposed, targets)
+        return self._solve(self._transposed(), targets)
 
     def _solve(self, system: IntegerSystem, targets: Array) -> Vector:
         if not targets.any():
@@ -51,13 +54,13 @@ class Lifting:
         while not (solution := self._lift(system, whole)):
             system.take_smaller_steps()
         numerators, denominator = solution
-        if self._likely_factor == 1:  # denominators are mostly the determinant, and knowing it halves the digits needed
-            self._likely_factor = denominator
+        if self.likely_factor == 1:  # denominators are mostly the determinant, and knowing it halves the digits needed
+            self.likely_factor = denominator
         return Vector(objects(map(mpq, numerators)), denominator * scale)
 
     def _lift(self, system: IntegerSystem, targets: Array) -> tuple[Array, Integer] | None:
         """Numerators and their denominator; `None` if the digits went astray."""
-        step, likely = system.step, self._likely_factor
+        step, likely = system.step, self.likely_factor
         lead = max(target.bit_length() for target in targets) // step + 1  # digits before the point
         enough = 2 * system.determinant_bits + likely.bit_length() + 4 * _GUARD_BITS
         weights = np.random.default_rng(0).integers(1, 64, len(targets))  # a mix has all the entries' denominators
@@ -96,10 +99,14 @@ class Lifting:
         for index, approximation in enumerate(spell(digits[:count], system.step)):
             self._run.tick()
             product, known = approximation * denominator, denominator.bit_length()
-            missing = denominator_of(product >> known, bits - known) if bits - known > CERTAINTY_BITS else None
-            if missing is None:
+            if bits - known <= CERTAINTY_BITS:
                 return None
-            if missing != 1:
-                denominator, product, numerators = denominator * missing, product * missing, numerators * missing
-            numerators[index] = (product + half) >> bits
+            whole = (product + half) >> bits
+            if (product - (whole << bits)).bit_length() > known + _SLACK_BITS:
+                if (missing := denominator_of(product >> known, bits - known)) is None:
+                    return None
+                if missing != 1:
+                    denominator, numerators = denominator * missing, numerators * missing
+                    whole = (product * missing + half) >> bits
+            numerators[index] = whole
         return (numerators, denominator) if system.is_solved_by(numerators, targets * denominator, self._run) else None

@@ -19,6 +19,7 @@ ZERO = mpq(0)
 ONE = mpq(1)
 
 _SHORT_BITS = 256
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 _HUGE_DOUBLE = 2.0**1000
 _HUGE = mpq(_HUGE_DOUBLE)
 
@@ -29,22 +30,52 @@ def objects(numbers: Iterable[Any]) -> Array:
 
 
 def zeros(shape: int | tuple[int, ...]) -> Array:
-    return np.full(shape, ZERO, dtype=object)
+    table = np.empty(shape, dtype=object)
+    table.fill(ZERO)
+    return table
+
+
+def where_true(flags: Array) -> Indices:
+    """The positions of the true or nonzero entries: `np.flatnonzero` at a fraction of its overhead."""
+    return (flags if flags.dtype == bool else flags.astype(bool)).nonzero()[0]
+
+
+def identities(numbers: Array) -> NDArray[np.uintp]:
+    """The `id` of each, which is what an object array holds."""
+    return np.frombuffer(numbers.tobytes(), dtype=np.uintp)
+
+
+def are_equal(one: Array, other: Array) -> bool:
+    """Quick where they hold the very same objects."""
+    return one.tobytes() == other.tobytes() or bool(one.tolist() == other.tolist())
+
+
+def negated(numbers: Array) -> Array:
+    """The zeros stay the objects that they are."""
+    return np.negative(numbers, where=numbers.astype(bool), out=numbers.copy())
 
 
 def to_floats(numbers: Array) -> Floats:
     """The nearest doubles, with magnitudes capped at 2^1000."""
     # The conversion is slow, and readers give equal numbers one object, so each object is converted once.
-    identities = np.frombuffer(numbers.tobytes(), dtype=np.uintp)  # an object array holds addresses
-    distinct, copies = np.unique(identities, return_inverse=True)
-    samples = np.empty(len(distinct), dtype=np.intp)
-    samples[copies] = np.arange(len(numbers))
+    first = _representatives(identities(numbers))
+    distinct = where_true(first == np.arange(len(first)))
+    doubles = np.empty(len(first))
     try:
-        doubles = numbers[samples].astype(np.float64)
+        doubles[distinct] = numbers[distinct].astype(np.float64).clip(-_HUGE_DOUBLE, _HUGE_DOUBLE)
     except OverflowError:
-        doubles = np.clip(numbers[samples], -_HUGE, _HUGE).astype(np.float64)
-    capped: Floats = np.clip(doubles, -_HUGE_DOUBLE, _HUGE_DOUBLE)[copies]
-    return capped
+        doubles[distinct] = np.clip(numbers[distinct], -_HUGE, _HUGE).astype(np.float64)
+    return doubles[first]
+
+
+def _representatives(keys: NDArray[np.uintp]) -> Indices:
+    """For each key, the position of an equal one, mostly the same for all: a hash table that gives up on collisions."""
+    bits, own = len(keys).bit_length() + 1, np.arange(len(keys))
+    slots = (keys.astype(np.uint64) * _MIXER >> np.uint64(64 - bits)).astype(np.intp)
+    table = np.empty(1 << bits, dtype=np.intp)
+    table[slots] = own
+    found = table[slots]
+    return np.where(keys[found] == keys, found, own)
 
 
 def exponent(number: Rational) -> int:
@@ -110,7 +141,7 @@ class Vector:
         return self.entries[index] / self.denominator
 
     def __neg__(self) -> "Vector":
-        return Vector(-self.entries, self.denominator)
+        return Vector(negated(self.entries), self.denominator)
 
     def part(self, where: slice | Indices) -> "Vector":
         return Vector(self.entries[where], self.denominator)

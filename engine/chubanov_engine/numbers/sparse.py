@@ -13,10 +13,12 @@ from chubanov_engine.numbers.rationals import (
     Floats,
     Indices,
     Mask,
+    are_equal,
     exponent,
     numerators,
     short_denominator,
     to_floats,
+    where_true,
     zeros,
 )
 
@@ -57,17 +59,30 @@ class SparseMatrix:
         """What is cached stays behind."""
         return SparseMatrix, (self.shape, self.rows, self.columns, self.values)
 
+    def equals(self, other: "SparseMatrix") -> bool:
+        """Whether it has the same entries in the same order."""
+        return self is other or (
+            self.shape == other.shape
+            and self.rows.tobytes() == other.rows.tobytes()
+            and self.columns.tobytes() == other.columns.tobytes()
+            and are_equal(self.values, other.values)
+        )
+
     def logarithms(self) -> Floats:
         """The binary logarithms of the entries' sizes; only to within 1 if they do not fit doubles."""
         return np.log2(abs(self.float_values)) if self.fits_doubles else np.fromiter(map(exponent, self.values), float)
 
+    def order_by_rows(self) -> Indices:
+        """A stable one. NumPy sorts short integers by radix, which is several times quicker."""
+        return (self.rows.astype(np.uint16) if self.shape[0] <= 2**16 else self.rows).argsort(kind="stable")
+
     def transposed(self) -> "SparseMatrix":
-        return SparseMatrix((self.shape[1], self.shape[0]), self.columns, self.rows, self.values)
+        return self._pass_doubles(SparseMatrix(self.shape[::-1], self.columns, self.rows, self.values), slice(None))
 
     def times(self, vector: Array, wanted: Mask | None = None) -> Array:
         """The exact product with a vector, left at zero outside the `wanted` rows. Zeros cost no arithmetic."""
         needed = vector.astype(bool)[self.columns]
-        live = np.flatnonzero(needed if wanted is None else needed & wanted[self.rows])
+        live = where_true(needed if wanted is None else needed & wanted[self.rows])
         if len(live) and vector[self.columns[live[0]]].numerator.bit_length() > _LONG:
             left, right = short_denominator(self.values[live]), short_denominator(vector)
             if left and right:  # in whole numbers, only each sum needs a gcd, and not each term
@@ -78,15 +93,16 @@ class SparseMatrix:
         return self._sums(live, self.values[live], vector, ZERO)
 
     def _sums(self, live: Indices, values: Array, vector: Array, zero: Any) -> Array:
-        sums = np.full(self.shape[0], zero, dtype=object)
+        sums = np.empty(self.shape[0], dtype=object)
+        sums.fill(zero)
         for first in range(0, len(live), _TERMS_AT_ONCE):
-            some = slice(first, first + _TERMS_AT_ONCE)
-            np.add.at(sums, self.rows[live[some]], values[some] * vector[self.columns[live[some]]])
+            some = live[first : first + _TERMS_AT_ONCE]
+            np.add.at(sums, self.rows[some], values[first : first + _TERMS_AT_ONCE] * vector[self.columns[some]])
         return sums
 
     def with_column(self, column: Array) -> "SparseMatrix":
         """One more, at the end."""
-        rows, (height, width) = np.flatnonzero(column), self.shape
+        rows, (height, width) = where_true(column), self.shape
         places = np.concatenate([self.rows, rows]), np.concatenate([self.columns, np.full(len(rows), width)])
         return SparseMatrix((height, width + 1), *places, np.concatenate([self.values, column[rows]]))
 
@@ -94,8 +110,15 @@ class SparseMatrix:
         """The submatrix on distinct `rows` and `columns`, numbered in the order given."""
         new_rows = _positions(rows, self.shape[0])[self.rows]
         new_columns = _positions(columns, self.shape[1])[self.columns]
-        kept = np.flatnonzero((new_rows >= 0) & (new_columns >= 0))
-        return SparseMatrix((len(rows), len(columns)), new_rows[kept], new_columns[kept], self.values[kept])
+        kept = where_true((new_rows >= 0) & (new_columns >= 0))
+        block = SparseMatrix((len(rows), len(columns)), new_rows[kept], new_columns[kept], self.values[kept])
+        return self._pass_doubles(block, kept)
+
+    def _pass_doubles(self, part: "SparseMatrix", entries: slice | Indices) -> "SparseMatrix":
+        """A matrix made of these of our entries gets their doubles, if we have them."""
+        if "float_values" in vars(self):
+            vars(part)["float_values"] = self.float_values[entries]
+        return part
 
     def dense(self) -> Array:
         table = zeros(self.shape)
