@@ -1,7 +1,7 @@
 """An exact solver for linear and integer programs: values and duals as fractions, with a proof.
 
-The names in `__all__` are the whole public interface. Each is imported on first use, which keeps `import chubanov`
-quick.
+The public interface is the names in `__all__`, and `CvxpySolver` and `optlang_interface`, which need an optional
+library and so stay out of `import *`. Each is imported on first use, which keeps `import chubanov` quick.
 """
 
 from importlib import import_module
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from chubanov._api.solution import Solution
     from chubanov._api.solve import solve
     from chubanov._api.verify import verify
+    from chubanov._frontends.cvxpy import CvxpySolver as CvxpySolver
     from chubanov._frontends.linprog import linprog
     from chubanov._frontends.many import solve_many
     from chubanov._frontends.max_margin import max_margin
@@ -54,6 +55,7 @@ _HOMES = {
     "ChubanovSolver": "_frontends.pulp.solver",
     "Condition": "_api.problem",
     "Constraint": "_api.problem",
+    "CvxpySolver": "_frontends.cvxpy",
     "Problem": "_api.problem",
     "SOS": "_api.problem",
     "Solution": "_api.solution",
@@ -68,9 +70,12 @@ _HOMES = {
     "solve_many": "_frontends.many",
     "verify": "_api.verify",
 }
+_OPTIONAL = {"CvxpySolver": "cvxpy", "optlang_interface": "optlang"}  # with the library that each needs
 
 
 def __getattr__(name: str) -> object:
+    if name == "optlang_interface":
+        return import_module("chubanov.optlang_interface")
     if name not in _HOMES:
         raise AttributeError(f"module 'chubanov' has no attribute {name!r}")
     globals()[name] = found = getattr(import_module(f"chubanov.{_HOMES[name]}"), name)
@@ -78,7 +83,10 @@ def __getattr__(name: str) -> object:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    """Tools such as `help` get every name that is listed, so one whose library is missing is not."""
+    from importlib.util import find_spec
+
+    return [*__all__, *(name for name, library in _OPTIONAL.items() if find_spec(library)), "__version__"]
 
 
 _chubanov_hook.install()

@@ -1,4 +1,4 @@
-"""What the Pyomo and PuLP adapters have in common."""
+"""What the adapters for modelling libraries have in common."""
 
 import math
 import os

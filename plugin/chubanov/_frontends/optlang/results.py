@@ -1,0 +1,82 @@
+"""A `Solution` as the floats that optlang hands out."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from gmpy2 import mpq
+
+from chubanov._api.solution import Solution
+from chubanov._frontends.adapting import nearest_float
+from chubanov._records.floats import read_float
+from chubanov._translate.optlang.echoes import Echoes, looks_typed
+from chubanov_engine.numbers.rationals import Vector
+
+_OWNERS = {"values": "variables", "reduced_costs": "variables", "activities": "constraints", "duals": "constraints"}
+
+
+class Results:
+    """Each part is converted when it is first asked for, since most solves are asked only for their objective."""
+
+    def __init__(self, solution: Solution | None, echoes: Echoes, floats: str = "auto") -> None:
+        self.solution = solution
+        self.floats = floats
+        self._echoes = echoes
+        self._parts: dict[str, dict[str, float]] = {}
+
+    def objective(self) -> float | None:
+        if self.solution is None or self.solution.objective is None or self.solution._data is None:
+            return None
+        exact = mpq(self.solution.objective)
+        value = nearest_float(exact)
+        if math.isfinite(value) and looks_typed(value):  # as a bound it will mean what it says, so it must be in reach
+            gain = 1 if self.solution._data.maximise else -1
+            if gain * (read_float(value, self.floats) - exact) > 0:
+                value = math.nextafter(value, -gain * math.inf)
+        self._echoes.note(value, exact)
+        return value
+
+    def of(self, part: str, name: str) -> float | None:
+        """`None` before the first solve, and NaN if the last one gave no such number: cobrapy does sums with it."""
+        return None if self.solution is None else self._part(part).get(name, math.nan)
+
+    def all_of(self, part: str, elements: Iterable[Any]) -> list[float | None]:
+        return [self.of(part, element.name) for element in elements]
+
+    def renamed(self, kind: str, old: str, new: str) -> None:
+        for part in (part for part, owner in _OWNERS.items() if owner == kind):
+            if old in (numbers := self._part(part)):
+                numbers[new] = numbers.pop(old)
+
+    def _part(self, part: str) -> dict[str, float]:
+        if part not in self._parts:
+            self._parts[part] = self._converted(part)
+        return self._parts[part]
+
+    def _converted(self, part: str) -> dict[str, float]:
+        solution = self.solution
+        if solution is None or solution.objective is None or solution._data is None:
+            return {}
+        if part == "activities":
+            point = solution.values.vector
+            names, vector = (
+                solution._data.constraints,
+                Vector(solution._data.matrix.times(point.entries), point.denominator),
+            )
+        else:
+            names, vector = getattr(solution, part).names, getattr(solution, part).vector
+        floats = [0.0] * len(names)
+        for position in vector.entries.nonzero()[0].tolist():
+            exact = vector[position]
+            floats[position] = nearest_float(exact)
+            if part in ("values", "activities"):
+                self._echoes.note(floats[position], exact)
+        if part == "values":
+            self._note_net_fluxes(names, vector, floats)
+        return dict(zip(names, floats, strict=True))
+
+    def _note_net_fluxes(self, names: Sequence[str], vector: Vector, floats: list[float]) -> None:
+        """cobrapy has two variables for a reaction, one after the other, and subtracts their floats."""
+        for back in range(1, len(names)):
+            if floats[back] and floats[back - 1] and names[back].startswith(f"{names[back - 1]}_reverse_"):
+                self._echoes.note(floats[back - 1] - floats[back], vector[back - 1] - vector[back])

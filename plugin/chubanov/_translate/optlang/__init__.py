@@ -1,0 +1,1 @@
+"""optlang models in our own form."""

@@ -1,0 +1,166 @@
+"""An optlang model as a `ProblemData`, of which each solve converts only what has changed."""
+
+import math
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+from optlang import interface
+
+from chubanov._records.data import ProblemData, Translation, sparse_matrix
+from chubanov._records.errors import ModelError
+from chubanov._records.logic import Is, Logic
+from chubanov._records.numbers import NumberReader
+from chubanov._translate.common import ticking
+from chubanov._translate.optlang.echoes import Echoes
+from chubanov._translate.optlang.expressions import plain
+from chubanov_engine.numbers.rationals import ZERO, Rational
+from chubanov_engine.numbers.run import Run
+
+_Limits = tuple[Rational | None, Rational | None]
+
+
+class Reading:
+    """The model tells it of each change. A read that fails or runs out of time leaves all of them still to be read."""
+
+    def __init__(self) -> None:
+        self.echoes = Echoes()
+        self.hears_every_change = True
+        self._floats = ""
+        self._data: ProblemData | None = None
+        self._columns: dict[Any, int] = {}
+        self._rows: dict[Any, int] = {}
+        self._coefficients: dict[Any, list[Rational]] = {}  # by constraint, in the order of its terms
+        self._moved: set[Any] = set()
+        self._has_costs = False
+
+    def bounds_changed(self, elements: Iterable[Any]) -> None:
+        """Of variables or of constraints."""
+        if self._data is not None:
+            self._moved.update(elements)
+
+    def objective_changed(self) -> None:
+        self._has_costs = False
+
+    def row_changed(self, constraint: Any) -> None:
+        self._coefficients.pop(constraint, None)
+        self.layout_changed()
+
+    def layout_changed(self) -> None:
+        """Variables or constraints came, went, or changed their name or type."""
+        self._data, self._has_costs = None, False
+        self._moved.clear()
+
+    def translation(self, model: Any, floats: str, run: Run) -> Translation:
+        if floats != self._floats or not self.hears_every_change:
+            self._floats = floats
+            self._coefficients.clear()
+            self.layout_changed()
+        numbers = NumberReader(floats)
+        data = self._whole(model, numbers, run) if self._data is None else self._with_moves(self._data, numbers)
+        objective = model.objective
+        if not self._has_costs:
+            cost = [ZERO] * len(self._columns)
+            for variable, value in objective._linear.terms.items():
+                cost[self._columns[variable]] = numbers.exact(value, "the objective")
+            data = replace(data, cost=cost, constant=numbers.exact(objective._linear.constant, "the objective"))
+        if objective.direction not in ("min", "max"):
+            raise ModelError(f"the objective's direction must be 'min' or 'max', not {objective.direction!r}")
+        if data.maximise != (objective.direction == "max"):
+            data = replace(data, maximise=not data.maximise)
+        for row, case in data.logic.conditions.items():
+            if isinstance(case, Is) and not data.is_binary(case.column):
+                raise ModelError(
+                    f"constraint {data.constraints[row]!r} depends on variable {data.variables[case.column]!r}, "
+                    "which is no longer binary"
+                )
+        self._data, self._has_costs = data, True
+        self._moved.clear()
+        numbers.warn_about_noise()
+        return Translation(data, _namer(interface.Variable), _namer(interface.Constraint))
+
+    def _whole(self, model: Any, numbers: NumberReader, run: Run) -> ProblemData:
+        """All but the objective."""
+        variables, constraints = model.variables.values(), model.constraints.values()
+        self._columns = {variable: column for column, variable in enumerate(variables)}
+        self._rows = {constraint: row for row, constraint in enumerate(constraints)}
+        rows: list[int] = []
+        columns: list[int] = []
+        values: list[Rational] = []
+        for row, constraint in enumerate(ticking(constraints, run)):
+            terms = constraint._linear.terms
+            if constraint not in self._coefficients:
+                where = f"constraint {constraint.name!r}"
+                self._coefficients[constraint] = [numbers.exact(value, where) for value in terms.values()]
+            rows += [row] * len(terms)
+            columns += map(self._columns.__getitem__, terms)
+            values += self._coefficients[constraint]
+        bounds = [self._limits(variable, numbers) for variable in ticking(variables, run)]
+        limits = [self._limits(constraint, numbers) for constraint in ticking(constraints, run)]
+        if self.echoes.in_use:
+            self.echoes.release({abs(each) for each in _bounds(variables, constraints) if type(each) is float})
+        return ProblemData(
+            variables=[variable.name for variable in variables],
+            lower=[low for low, _ in bounds],
+            upper=[up for _, up in bounds],
+            cost=(),
+            constraints=[constraint.name for constraint in constraints],
+            row_lower=[low for low, _ in limits],
+            row_upper=[up for _, up in limits],
+            matrix=sparse_matrix((len(constraints), len(variables)), rows, columns, values),
+            integers=frozenset(k for k, variable in enumerate(variables) if variable.type != "continuous"),
+            name=str(model.name or ""),
+            logic=Logic(dict(self._conditions(constraints))),
+        )
+
+    def _conditions(self, constraints: list[Any]) -> Iterator[tuple[int, Is]]:
+        for row, constraint in enumerate(constraints):
+            if (switch := constraint.indicator_variable) is not None:
+                if switch not in self._columns:
+                    raise ModelError(
+                        f"constraint {constraint.name!r} depends on variable {switch.name!r}, which has been removed"
+                    )
+                yield row, Is(self._columns[switch], bool(constraint.active_when))
+
+    def _with_moves(self, data: ProblemData, numbers: NumberReader) -> ProblemData:
+        """What has not moved stays the same object, by which the solver knows it."""
+        changes: dict[str, Any] = {}
+        for element in self._moved:
+            is_row = isinstance(element, interface.Constraint)
+            if (position := (self._rows if is_row else self._columns).get(element)) is None:
+                continue
+            parts = ("row_lower", "row_upper") if is_row else ("lower", "upper")
+            for part, limit in zip(parts, self._limits(element, numbers), strict=True):
+                if getattr(data, part)[position] != limit:
+                    if part not in changes:
+                        changes[part] = list(getattr(data, part))
+                    changes[part][position] = limit
+        return replace(data, **changes) if changes else data
+
+    def _limits(self, element: Any, numbers: NumberReader) -> _Limits:
+        is_row = isinstance(element, interface.Constraint)
+        where = f"{'constraint' if is_row else 'variable'} {element.name!r}"
+        low, up = numbers.lower(self._meant(element.lb), where), numbers.upper(self._meant(element.ub), where)
+        if is_row and element._linear.constant:
+            constant = numbers.exact(element._linear.constant, where)
+            return None if low is None else low - constant, None if up is None else up - constant
+        return low, up
+
+    def _meant(self, bound: Any) -> Any:
+        bound = plain(bound)
+        if type(bound) is not float or not bound:
+            return bound
+        if abs(bound) == sys.float_info.max:  # what a copy of a GLPK model has for no bound
+            return math.copysign(math.inf, bound)
+        return self.echoes.meaning(bound) or bound
+
+
+def _bounds(*groups: Iterable[Any]) -> Iterator[Any]:
+    return (plain(bound) for element in chain(*groups) for bound in (element.lb, element.ub))
+
+
+def _namer(kind: type) -> Callable[[Any], str | None]:
+    """By name alone, so that a solution does not keep its model alive."""
+    return lambda element: getattr(element, "name", None) if isinstance(element, kind) else None
