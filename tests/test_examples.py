@@ -6,7 +6,10 @@ import pytest
 
 from support import ROOT
 
+TOOLS = ("check_solution.py", "draw_walk.py")  # not models
 PROMISES = {
+    "cobra_gap_filling.py": ["glpk: Failed to validate gap filled model", "chubanov: add BTS5 and DBTS, and it grows"],
+    "cvxpy_minimax_fit.py": ["@@"],
     "pulp_cutting_stock.py": ["With fractions of a bar: 355/4", "With whole bars: 89", "The proof holds."],
     "pulp_infeasible_roster.py": ["the roster is infeasible", "the needs weigh 67/3"],
     "pulp_invoices.py": ["pays 9 invoices", "is proved to match no choice of invoices"],
@@ -27,7 +30,9 @@ PROMISES = {
 
 
 @pytest.mark.filterwarnings("error::chubanov.ChubanovWarning")
-@pytest.mark.parametrize("name", sorted(path.name for path in (ROOT / "examples").glob("p[uy]*_*.py")))
+@pytest.mark.parametrize(
+    "name", sorted(path.name for path in (ROOT / "examples").glob("*.py") if path.name not in TOOLS)
+)
 def test_example(name, capsys):
     runpy.run_path(str(ROOT / "examples" / name), run_name="__main__")
     printed = capsys.readouterr().out

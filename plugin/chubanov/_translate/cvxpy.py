@@ -11,9 +11,11 @@ from cvxpy.constraints.constraint import Constraint
 from cvxpy.expressions.variable import Variable
 
 from chubanov._records.data import Translation
+from chubanov._records.floats import recognised
 from chubanov._records.numbers import NumberReader
 from chubanov._translate.arrays import from_arrays
 from chubanov._translate.common import unique_names
+from chubanov_engine.numbers.rationals import Floats
 from chubanov_engine.numbers.run import Run
 
 
@@ -72,6 +74,21 @@ def present_values(program: Any) -> Iterator[float | None]:
     """By column."""
     for variable in in_column_order(program):
         yield from [None] * variable.size if variable.value is None else np.ravel(variable.value, order="F").tolist()
+
+
+def rounding_effect(data: Mapping[str, Any], point: Floats, duals: Floats, notable: float) -> float:
+    """To first order, how far the last digits of the rows' computed numbers move the optimum; 0 if that is not notable.
+
+    Equations that were meant to be redundant are not so once rounded, and cut the feasible set at an arbitrary place.
+    """
+    matrix = data[settings.A].tocoo()
+    numbers = np.concatenate([matrix.data, data[settings.B]])
+    with np.errstate(all="ignore"):
+        weights = np.concatenate([duals[matrix.row] * point[matrix.col], duals])
+        effects = np.where(np.isfinite(numbers) & (numbers != 0), abs(weights * np.spacing(numbers)), 0)
+        if not effects.sum() > notable:
+            return 0.0
+        return float(sum(effects[k] for k in np.flatnonzero(effects) if recognised(float(numbers[k])) is None))
 
 
 def _entries(name: str, shape: tuple[int, ...]) -> Iterable[str]:

@@ -1,0 +1,52 @@
+"""CVXPY's own tests of a solver for linear and integer programs."""
+
+import warnings
+
+import cvxpy as cp
+import numpy as np
+import pytest
+from cvxpy.tests import solver_test_helpers as helpers
+
+from chubanov import ChubanovWarning, CvxpySolver
+
+STANDARD = [name for name in vars(helpers.StandardTestLPs) if name.startswith("test_")]
+
+
+@pytest.mark.parametrize("name", [name for name in STANDARD if name not in ("test_lp_5", "test_lp_7")])
+def test_standard(name):
+    solved = getattr(helpers.StandardTestLPs, name)(solver=CvxpySolver())
+    assert solved.prob.solver_stats.solver_name == "CHUBANOV"
+
+
+def test_lp_5():
+    """Two of its six equations are sums of the others, rounded to doubles, and CVXPY expects them to change nothing.
+
+    Taken exactly they do cut, at a place that depends on the machine's rounding. So it must pass or draw our warning,
+    and it must pass without those two.
+    """
+    state = np.random.get_state()  # the case seeds NumPy
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", ChubanovWarning)
+        try:
+            helpers.StandardTestLPs.test_lp_5(solver=CvxpySolver())
+        except ChubanovWarning as warning:
+            assert "rounding in its data" in str(warning)
+    case = helpers.lp_5()
+    np.random.set_state(state)
+    signs, equations = case.constraints
+    problem = cp.Problem(case.objective, [signs, equations.expr[:4] == 0])
+    assert problem.solve(solver=CvxpySolver()) == pytest.approx(case.expect_val, rel=1e-12)
+    case.check_primal_feasibility(places=10)
+
+
+def test_lp_7():
+    """CVXPY's wrapper of this one imports the solver SDPA, whichever solver it is given."""
+    case = helpers.lp_7()
+    case.solve(CvxpySolver())
+    assert case.prob.solver_stats.extra_stats.objective == case.expect_val == 0
+
+
+@pytest.mark.skipif(not hasattr(helpers, "StandardTestInfeasibleProblems"), reason="this CVXPY has no such tests")
+@pytest.mark.parametrize("name", ["test_lp_ineq_constraints", "test_lp_eq_constraints"])
+def test_certificates_of_infeasibility(name):
+    getattr(helpers.StandardTestInfeasibleProblems, name)(CvxpySolver())
