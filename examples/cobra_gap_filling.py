@@ -1,7 +1,8 @@
 """A gap that cobrapy's default solver cannot fill.
 
-E. coli needs only a trace of biotin, so the reactions that make it carry about 1e-7 at a growth of 0.05. To a
-floating-point solver, that flux passes through a reaction that is switched off. Needs `pip install "chubanov[cobra]"`.
+E. coli needs only a trace of thiamine, so at a growth of 0.05 the reactions that make it carry about 1e-5. A switch of
+1e-8 lets that pass a big M of 1000, and to a floating-point solver such a switch is off.
+Needs `pip install "chubanov[cobra]"`.
 """
 
 from importlib.resources import files
@@ -11,12 +12,13 @@ from cobra.flux_analysis import gapfill
 
 from chubanov import optlang_interface
 
-LOST = ["BTS5", "DBTS", "PGI", "FUM"]  # two steps to biotin, and two reactions that the cell can do without
+LOST = ["THZPSN3", "PGI", "FUM"]  # a step to thiamine, and two reactions that the cell can do without
 
 model = cobra.io.read_sbml_model(str(files("cobra") / "data" / "iJO1366.xml.gz"))
+lost = model.reactions.get_by_any(LOST)
+model.remove_reactions(lost)
 candidates = cobra.Model("candidates")
-candidates.add_reactions([model.reactions.get_by_id(name).copy() for name in LOST])
-model.remove_reactions(LOST)
+candidates.add_reactions([reaction.copy() for reaction in lost])
 
 for name, solver in (("glpk", "glpk"), ("chubanov", optlang_interface)):
     model.solver = solver
@@ -27,6 +29,4 @@ for name, solver in (("glpk", "glpk"), ("chubanov", optlang_interface)):
         continue
     with model:
         model.add_reactions(found)
-        print(
-            f"{name}: add {' and '.join(sorted(each.id for each in found))}, and it grows at {model.slim_optimize():.4f}"
-        )
+        print(f"{name}: add {', '.join(each.id for each in found)}, and it grows at {model.slim_optimize():.4f}")

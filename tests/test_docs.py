@@ -75,5 +75,6 @@ def test_links_lead_somewhere(page):
 
 def test_every_public_name_and_option_is_in_the_reference():
     reference = (ROOT / "docs" / "reference.md").read_text()
+    names = [name for name in dir(chubanov) if name != "__version__"]
     values = [value for choices in CHOICES.values() for value in choices]
-    assert [name for name in (*chubanov.__all__, *CHOICES, *SWITCHES, *values) if f"`{name}" not in reference] == []
+    assert [name for name in (*names, *CHOICES, *SWITCHES, *values) if f"`{name}" not in reference] == []

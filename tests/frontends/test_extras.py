@@ -35,7 +35,8 @@ def test_they_are_imported_only_when_used_and_their_tables_stay_as_they_were():
         import sys
         import chubanov
         from chubanov import *
-        print({"CvxpySolver", "optlang_interface"} <= set(dir(chubanov)), {"cobra", "optlang", "cvxpy"} & set(sys.modules))
+        listed = {"CvxpySolver", "optlang_interface"} <= set(dir(chubanov))
+        print(listed, {"cobra", "optlang", "cvxpy"} & set(sys.modules))
         import cobra, cvxpy, optlang
         from cvxpy.reductions.solvers import defines
 

@@ -52,6 +52,17 @@ _NOTABLE = 1e-4  # a share of the optimum
 _CVXPY_KEYWORDS = ("use_quad_obj",)  # CVXPY reads these, and then passes them on
 
 
+class _OnlyGivenBounds:
+    """True, but not to the part of CVXPY that derives bounds for its own variables. One flag serves for both.
+
+    It derives them in doubles. With x and y in [0, 1], abs(0.7 x + 0.1 y) is held below 0.7999999999999999, which
+    cuts off x = y = 1.
+    """
+
+    def __bool__(self) -> bool:
+        return sys._getframe(1).f_globals.get("__name__") != "cvxpy.utilities.bounds"
+
+
 class CvxpySolver(ConicSolver):  # type: ignore[misc]
     """Solves a CVXPY problem exactly: `problem.solve(solver=CvxpySolver())`.
 
@@ -60,7 +71,7 @@ class CvxpySolver(ConicSolver):  # type: ignore[misc]
     """
 
     MIP_CAPABLE = True
-    BOUNDED_VARIABLES = True
+    BOUNDED_VARIABLES = _OnlyGivenBounds()
     # Left to itself, CVXPY refuses by the atoms that a problem has, even one that turns out linear, and gives no cause.
     # So we take every cone, and `apply` refuses by those that are really there.
     SUPPORTED_CONSTRAINTS = MI_SUPPORTED_CONSTRAINTS = [*_LINEAR, *_CONES]  # noqa: RUF012
@@ -147,10 +158,10 @@ class CvxpySolver(ConicSolver):  # type: ignore[misc]
         duals = self._duals(solution.duals, inverse_data)
         return CvxpySolution(status, value, {inverse_data[self.VAR_ID]: point}, duals, facts)
 
-    def _duals(self, multipliers: NamedVector | None, inverse_data: Any) -> dict[int, Any]:
+    def _duals(self, multipliers: NamedVector | None, inverse_data: Any) -> dict[int, Any] | None:
         """Ours are d(objective)/d(limit), and CVXPY's the negative of that."""
         if not multipliers:
-            return {}
+            return None
         prices = 0.0 - _by_row(multipliers, inverse_data[self.DIMS])
         owners = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
         return dict(get_dual_values(prices, extract_dual_value, owners))
@@ -160,8 +171,9 @@ def _warn_of_rounding(data: Mapping[str, Any], solution: Solution, optimum: floa
     duals, notable = _by_row(solution.duals, data[settings.DIMS]), _NOTABLE * max(1, abs(optimum))
     if (effect := rounding_effect(data, _floats(solution.values), duals, notable)) > notable:
         warn(
-            f"the optimum is exact for the problem as read, but rounding in its data could move it by about {effect:.0e}; "
-            "the likely cause is constraints that repeat others but for their last digits: drop those, or give them room"
+            f"the optimum is exact for the problem as read, but rounding in its data could move it by about "
+            f"{effect:.0e}; the likely cause is constraints that repeat others but for their last digits: drop those, "
+            "or give them room"
         )
 
 

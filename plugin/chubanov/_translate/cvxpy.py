@@ -43,7 +43,8 @@ def translate(data: Mapping[str, Any], floats: str, run: Run) -> Translation:
     scalar_rows = {
         each.id: names[0] for each, names in zip(program.constraints, by_constraint, strict=True) if len(names) == 1
     }
-    first_columns = dict(program.var_id_to_col)
+    first_columns: dict[int, int] = dict(program.var_id_to_col)
+    sizes = {each.id: each.size for each in variables}
 
     def variable_name(key: Any) -> str | None:
         """Of a scalar variable, or of one entry such as `x[2, 0]`."""
@@ -53,7 +54,6 @@ def translate(data: Mapping[str, Any], floats: str, run: Run) -> Translation:
         place = 0 if whole is key else np.ravel_multi_index([part.start for part in key.key], whole.shape, order="F")
         return columns[first_columns[whole.id] + int(place)]
 
-    sizes = {each.id: each.size for each in variables}
     return Translation(
         replace(
             plain,

@@ -106,7 +106,7 @@ def test_a_matrix_keeps_its_layout():
 @pytest.mark.parametrize("sense", [cp.Minimize, cp.Maximize])
 def test_duals_have_the_signs_of_cvxpy(sense):
     x = cp.Variable(4)
-    rows = [x[0] + x[1] <= 4, x[1] - x[2] == 1, x[2:] >= [-1, 2], x[0] >= -7, 2 == x[3] - x[2] / 3 - 1, x[2] <= 5]
+    rows = [x[0] + x[1] <= 4, x[1] - x[2] == 1, x[2:] >= [-1, 2], x[0] >= -7, x[3] - x[2] / 3 == 3, x[2] <= 5]
     problem = cp.Problem(sense(np.array([1, -2, 5, 3]) @ x), rows)
     problem.solve(solver=cp.SCIPY, scipy_options={"method": "highs"})
     expected = np.hstack([row.dual_value for row in rows])
@@ -130,6 +130,13 @@ def test_duals_have_the_signs_of_cvxpy(sense):
 def test_whatever_reduces_to_a_linear_program(atom, optimum):
     x = cp.Variable(3)
     assert solved(cp.Problem(cp.Minimize(atom(x)), [x[0] + 2 * x[1] + 3 * x[2] == 1])).objective == optimum
+
+
+@pytest.mark.parametrize("atom", [cp.abs, cp.pos, cp.max, cp.norm_inf])
+def test_no_bound_that_cvxpy_would_derive_in_doubles_cuts_off_the_optimum(atom):
+    x = cp.Variable(2, bounds=[0, 1])
+    problem = cp.Problem(cp.Minimize(cp.sum(atom(np.array([[0.7, 0.1], [0.1, 0.7]]) @ x))), [x >= 1])
+    assert solved(problem).objective == (F(8, 5) if atom in (cp.abs, cp.pos) else F(4, 5))
 
 
 def test_integers_booleans_and_bounds():

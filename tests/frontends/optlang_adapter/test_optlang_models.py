@@ -364,8 +364,8 @@ def test_a_short_number_means_what_it_says_and_an_optimum_is_never_rounded_up_to
     x = Variable("x")
     model = Model(constraints=[Constraint(x, ub=1 - F(1, 10**30))], objective=Objective(x))
     model.optimize()
-    assert (x.primal, value := model.objective.value) == (1, math.nextafter(1, 0))
-    x.lb = value
+    assert (x.primal, model.objective.value) == (1, math.nextafter(1, 0))
+    x.lb = model.objective.value
     assert model.optimize() == "optimal"
     x.lb = 1.0
     with pytest.warns(chubanov.ChubanovWarning, match="infeasible by only"):

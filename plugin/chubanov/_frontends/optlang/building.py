@@ -51,8 +51,8 @@ def describe_problem(problem: Problem) -> Description:
     constraints = []
     for name, row in problem.constraints.items():
         case = problem.conditions.get(name)
-        condition = (None, 1) if case is None else (case.variable, case.value)
-        constraints.append((name, form(row.terms), *limits(row), *condition))
+        switch, active_when = (None, 1) if case is None else (case.variable, case.value)
+        constraints.append((name, form(row.terms), *limits(row), switch, active_when))
     return Description(variables, constraints, (None, form(problem.objective, problem.constant), problem.sense))
 
 

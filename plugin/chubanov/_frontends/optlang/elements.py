@@ -138,7 +138,7 @@ class _Expression:
 
     def _expression_json(self) -> dict[str, Any]:
         """JSON has no fractions."""
-        terms = [
+        terms: list[dict[str, Any]] = [
             {"type": "Mul", "args": [{"type": "Number", "value": _float(value)}, {"type": "Symbol", "name": each.name}]}
             for each, value in self._linear.terms.items()
         ]

@@ -38,6 +38,8 @@ class Model(interface.Model):  # type: ignore[misc]
     """optlang's `Model`. Its results are floats, and `solution` is the exact `chubanov.Solution` of the last solve."""
 
     __module__ = INTERFACE
+    name: str | None
+    _objective: Objective
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         self._reading = Reading()
