@@ -106,6 +106,8 @@ class CvxpySolver(ConicSolver):  # type: ignore[misc]
                 )
         data, inverse_data = super().apply(problem)
         data[settings.OFFSET] = inverse_data[settings.OFFSET]
+        program = data[settings.PARAM_PROB]  # before version 1.9, CVXPY leaves the bounds to each solver
+        data[settings.LOWER_BOUNDS], data[settings.UPPER_BOUNDS] = program.lower_bounds, program.upper_bounds
         return data, inverse_data
 
     def solve_via_data(

@@ -193,7 +193,7 @@ def test_warm_start_goes_from_the_last_basis_even_with_a_new_solver_object():
 def test_warm_start_tries_the_values_of_the_variables(first_points):
     problem = from_problem(crates())
     for variable in problem.variables():
-        variable.value = 1
+        variable.value = np.array(1.0)
     solved(problem)
     solved(problem, warm_start=False)
     assert [None if point is None else list(point) for point in first_points] == [[1, 1, 1], None]

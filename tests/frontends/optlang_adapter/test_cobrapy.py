@@ -140,6 +140,15 @@ def test_gapfill(model):
     assert sorted(reaction.id for reaction in found) == ["CS", "GLNS"]
 
 
+def test_a_knockout_after_a_lethal_one_starts_from_the_whole_model(core):
+    core.slim_optimize()
+    for name, growth in (("ENO", 0), ("GLCpts", -1), ("CS", 0), ("ACALD", GROWTH)):
+        with core:
+            core.reactions.get_by_id(name).knock_out()
+            assert core.slim_optimize(error_value=-1) == growth
+    assert (core.solver.solution.stats.walks, core.solver.solution.stats.highs_runs) == (0, 0)
+
+
 def test_a_context_undoes_every_change(model):
     before = model.solver.problem
     with model:

@@ -109,18 +109,21 @@ class _Expression:
             if variable.name not in model._variables:
                 raise ModelError(f"{where} cannot take variable {variable.name!r}, which is not in the model")
             changes.append((model._variables[variable.name], given(value, where)))
-        for variable, value in changes:
-            if value:
-                self._linear.terms[variable] = value
-            else:
-                self._linear.terms.pop(variable, None)
-        self._changed()
+        self._amend(changes)
 
     def _drop(self, variables: set[Any]) -> None:
         if gone := self._linear.terms.keys() & variables:
-            for variable in gone:
-                del self._linear.terms[variable]
-            self._changed()
+            self._amend((variable, 0.0) for variable in gone)
+
+    def _amend(self, changes: Iterable[tuple[Any, Given]]) -> None:
+        terms = self._linear.terms.copy()  # a shallow copy of this object has the same ones
+        for variable, value in changes:
+            if value:
+                terms[variable] = value
+            else:
+                terms.pop(variable, None)
+        self._linear = Linear(terms, self._linear.constant)
+        self._changed()
 
     def _changed(self) -> None:
         self._built = None
@@ -221,7 +224,7 @@ class Constraint(_Expression, interface.Constraint):  # type: ignore[misc]
         form = linear(expression, where)
         if form.terms and form.constant and (self.lb is not None or self.ub is not None):
             self._lb, self._ub = (shifted(limit, form.constant, where) for limit in (self.lb, self.ub))
-            form.constant = 0.0
+            return Linear(form.terms)
         return form
 
     def _moved(self) -> None:

@@ -3,6 +3,7 @@
 import sys
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from chubanov._frontends.optlang.building import build, describe_model, describe
 from chubanov._frontends.optlang.configuration import Configuration
 from chubanov._frontends.optlang.elements import INTERFACE, Objective, Variable
 from chubanov._frontends.optlang.results import Results
+from chubanov._frontends.optlang.starts import Starts
 from chubanov._records.answer import Status
 from chubanov._records.errors import ModelError
 from chubanov._translate.optlang.expressions import Linear
@@ -44,7 +46,7 @@ class Model(interface.Model):  # type: ignore[misc]
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         self._reading = Reading()
         self._results = Results(None, self._reading.echoes)
-        self._start: Solution | None = None
+        self._starts = Starts()
         super().__init__(*args, **kwargs)
 
     @property
@@ -58,22 +60,18 @@ class Model(interface.Model):  # type: ignore[misc]
         return Problem._from_data(self._reading.translation(self, self.configuration._chosen().floats, Run()).data)
 
     def optimize(self) -> str:
-        """Solve, from the last basis or point, and return the status."""
+        """Solve, from an earlier basis or point, and return the status."""
         self._status, self._results = None, Results(None, self._reading.echoes)
         self.update()
         options = self.configuration._chosen()
-        solution, _ = solve_model(
-            lambda run: self._reading.translation(self, options.floats, run),
-            options,
-            log=Log(sys.stdout if self.configuration.verbosity >= 2 else None),
-            previous=self._start,
-        )
-        self._status, self._results = (
-            _STATUSES[solution.status],
-            Results(solution, self._reading.echoes, options.floats),
-        )
-        if solution._data is not None:
-            self._start = solution
+        read_model = partial(self._reading.translation, self, options.floats)
+        # If the layout has been read, the rest is too little for the clock to matter.
+        start = self._starts.nearest(read_model(Run()).data if self._reading.has_layout else None)
+        log = Log(sys.stdout if self.configuration.verbosity >= 2 else None)
+        solution, _ = solve_model(read_model, options, log=log, previous=start)
+        self._starts.note(solution, start)
+        self._status = _STATUSES[solution.status]
+        self._results = Results(solution, self._reading.echoes, options.floats)
         if solution.status == Status.INTERRUPTED:
             raise KeyboardInterrupt  # cobrapy would take the status for no growth, and go on to the next knockout
         return str(self._status)
@@ -107,7 +105,7 @@ class Model(interface.Model):  # type: ignore[misc]
         self.update()
         value._linear = self._adopted(value._linear)
         self._take(value)
-        if self._objective is not value:
+        if self._objective is not value and self._objective.problem is self:
             self._objective.problem = None
         self._objective = value
         value._changed()
@@ -217,8 +215,8 @@ class Model(interface.Model):  # type: ignore[misc]
         build(self, state["description"])
         self.configuration = Configuration(self, **state["configuration"])
         self._reading.echoes = state["echoes"]
-        self._status, self._start, floats = state["last_solve"]
-        self._results = Results(self._start, self._reading.echoes, floats)
+        self._status, solution, floats = state["last_solve"]
+        self._results, self._starts = Results(solution, self._reading.echoes, floats), Starts(solution)
 
     def __copy__(self) -> "Model":
         twin = type(self).__new__(type(self))

@@ -23,7 +23,7 @@ _WHOLE_FLOATS = 2**53  # every rule reads a whole float below this as itself
 _LONGEST_QUOTE = 80
 
 
-@dataclass
+@dataclass(frozen=True)
 class Linear:
     """A sum of terms, none of them zero, and a constant."""
 
@@ -79,10 +79,10 @@ def plain(value: Any) -> Any:
 
 def shifted(limit: Any, constant: Given, where: str) -> Any:
     """The limit less the constant, with no rounding."""
-    if limit is None or (isinstance(limit, float) and not math.isfinite(limit)):
+    number = plain(limit)
+    if number is None or (type(number) is float and not math.isfinite(number)):
         return limit
-    number = given(limit, where)
-    return shown(_sum(number, -constant))
+    return shown(_sum(given(number, where), -constant))
 
 
 def shown(number: Given) -> float | Fraction:

@@ -36,6 +36,10 @@ class Reading:
         self._moved: set[Any] = set()
         self._has_costs = False
 
+    @property
+    def has_layout(self) -> bool:
+        return self._data is not None and self.hears_every_change
+
     def bounds_changed(self, elements: Iterable[Any]) -> None:
         """Of variables or of constraints."""
         if self._data is not None:
