@@ -226,6 +226,19 @@ def test_a_bad_setting_is_refused_at_once(setting, value):
         setattr(Model().configuration, setting, value)
 
 
+def test_another_solvers_timeout_of_zero_is_no_limit():
+    theirs = plan(glpk_interface)
+    theirs.configuration.timeout = 0
+    assert Model.clone(theirs).optimize() == "optimal"
+
+
+def test_a_shallow_copy_of_a_constraint_changes_alone():
+    model = plan()
+    before = model.problem
+    copy.copy(model.constraints.wood).set_linear_coefficients({model.variables.x: 0})
+    assert model.problem == before
+
+
 def test_verbosity_prints_the_log(capsys):
     model = plan()
     model.optimize()

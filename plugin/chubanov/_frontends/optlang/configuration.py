@@ -35,6 +35,13 @@ class Configuration(interface.MathematicalProgrammingConfiguration):  # type: ig
         super().__init__(problem)
         self.verbosity, self.timeout, self.presolve, self.options = verbosity, timeout, presolve, options or {}
 
+    @classmethod
+    def clone(cls, config: Any, problem: Any = None, **kwargs: Any) -> "Configuration":
+        twin: Configuration = super().clone(config, problem, **kwargs)
+        if not isinstance(config, Configuration) and not twin.timeout:
+            twin.timeout = None  # optlang's hybrid interface has 0 for no limit
+        return twin
+
     @property
     def verbosity(self) -> int:
         return self._verbosity
