@@ -50,5 +50,7 @@ def test_they_are_imported_only_when_used_and_their_tables_stay_as_they_were():
         before, model, x = state(), cobra.Model(), cvxpy.Variable()
         model.solver = chubanov.optlang_interface
         print(model.slim_optimize(), cvxpy.Problem(cvxpy.Minimize(x), [x >= 2]).solve(solver=chubanov.CvxpySolver()))
+        if tuple(map(int, cvxpy.__version__.split(".")[:2])) < (1, 9):  # which enters any custom solver there itself
+            del defines.SOLVER_MAP_CONIC["CHUBANOV"]
         print(state() == before)
     """) == ["True set()", "0.0 2.0", "True"]
