@@ -3,6 +3,8 @@
 import sys
 import warnings
 
+_LIBRARIES = ("chubanov", "cobra", "cvxpy", "optlang", "pulp", "pyomo")
+
 
 class ChubanovError(Exception):
     """The base of every error that this package raises."""
@@ -31,6 +33,6 @@ class ChubanovWarning(UserWarning):
 def warn(message: str) -> None:
     """Issue a `ChubanovWarning` that points at the user's line, past our own frames and the modelling library's."""
     frame, level = sys._getframe(1), 2
-    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("chubanov", "pulp", "pyomo"):
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in _LIBRARIES:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, ChubanovWarning, stacklevel=level)
