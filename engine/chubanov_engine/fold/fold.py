@@ -37,9 +37,10 @@ class Fold:
     """G z >= `bounds`, with entry k of G at (`rows[k]`, `columns[k]`), in units that give its rows lengths near 1."""
 
     def __init__(self, program: RoundedProgram) -> None:
-        self._program, self.arithmetic = program, program.arithmetic
+        self.program, self.arithmetic = program, program.arithmetic
         self._boxed = np.flatnonzero(program.has_lower & program.has_upper & ~program.fixed)
         self.dimension = program.size + len(self._boxed)
+        self._may_rise = ~program.fixed & (program.has_lower | program.free)
         blocks = [*self._primal(), *self._dual(), self._no_gap()]
         firsts = np.cumsum([0, *(len(block.bounds) for block in blocks)])
         self.rows = np.concatenate([block.rows + first for block, first in zip(blocks, firsts, strict=False)])
@@ -48,15 +49,23 @@ class Fold:
 
     def pair(self, z: Array) -> tuple[Array, Array]:
         """The values and the reduced costs of the program's variables."""
-        program, unscaled = self._program, z[: self.dimension] * self._units
+        program, unscaled = self.program, z[: self.dimension] * self._units
         x, y = unscaled[: program.column_count], unscaled[program.column_count : program.size]
         return np.concatenate([x, program.times(x)]), program.cost + np.concatenate([-program.transposed_times(y), y])
+
+    def blamed(self, holding: Mask) -> tuple[Array, Array]:
+        """By variable, the signs of the primal's rows that are `holding`, and those of the dual's."""
+        program = self.program
+        kinds = np.array([program.has_lower, program.has_upper, self._may_rise, ~program.has_lower])
+        held = np.zeros(kinds.shape, dtype=int)
+        held[kinds] = holding[: kinds.sum()]
+        return held[0] - held[1], held[2] - held[3]
 
     def squared_lengths(self) -> Array:
         return self._squares(self.rows, len(self.bounds))
 
     def _primal(self) -> list[_Rows]:
-        program, count = self._program, self._program.column_count
+        program, count = self.program, self.program.column_count
         own = np.arange(count)
         rows, columns = np.concatenate([own, count + program.rows]), np.concatenate([own, program.columns])
         entries = np.concatenate([self.arithmetic.full(count, 1), program.entries])
@@ -66,7 +75,7 @@ class Fold:
         ]
 
     def _dual(self) -> list[_Rows]:
-        program, count, boxed = self._program, self._program.column_count, self._boxed
+        program, count, boxed = self.program, self.program.column_count, self._boxed
         own, seconds = np.arange(count, program.size), np.arange(program.size, self.dimension)
         reduced_costs = _Rows(
             np.concatenate([program.columns, own, boxed]),
@@ -75,7 +84,7 @@ class Fold:
             -program.cost,
         )
         return [
-            reduced_costs.chosen(~program.fixed & (program.has_lower | program.free), 1),
+            reduced_costs.chosen(self._may_rise, 1),
             reduced_costs.chosen(~program.has_lower, -1),
             _Rows(
                 np.arange(len(boxed)), seconds, self.arithmetic.full(len(boxed), 1), self.arithmetic.full(len(boxed))
@@ -83,7 +92,7 @@ class Fold:
         ]
 
     def _no_gap(self) -> _Rows:
-        program, count, zero = self._program, self._program.column_count, self.arithmetic.number(0)
+        program, count, zero = self.program, self.program.column_count, self.arithmetic.number(0)
         anchor = np.where(program.has_lower, program.lower, np.where(program.has_upper, program.upper, zero))
         gap = np.concatenate(
             [

@@ -9,6 +9,7 @@ from chubanov_engine.basis.status import Basis
 from chubanov_engine.fold.fold import Fold
 from chubanov_engine.fold.normalize import lowest_above_origin, normalize
 from chubanov_engine.lp.ladder import Rung
+from chubanov_engine.lp.no_optimum import confirmed, descending_ray
 from chubanov_engine.lp.settings import SUBSOLVERS, WALKS, Settings
 from chubanov_engine.lp.tracing import Tracer
 from chubanov_engine.numbers.rationals import Array, Indices
@@ -21,6 +22,7 @@ from chubanov_engine.walk.crossover import cross_over
 from chubanov_engine.walk.elimination import Eliminated
 from chubanov_engine.walk.ending import AtOptimum, Ending, OnRay, Stalled, StillViolated
 from chubanov_engine.walk.tableau.choice import fits_dictionary
+from chubanov_engine.walk.verdict import verdicts
 from chubanov_engine.walk.walk import Walk
 from chubanov_engine.walk.working_set import suits_parts, walk_in_parts
 
@@ -49,7 +51,7 @@ class _Forms:
         self._solution, self._program, self._tracer = solution, view.program, Tracer(solution, view, run)
 
     def fold(self) -> Ending:
-        """The fold cannot tell infeasible from unbounded. If its error stays positive, it has merely stalled."""
+        """Wherever the walk ends, its last pair makes a basis. Only an exact ray calls for the primal form."""
         program, run = self._program, self._run
         with run.stage("fold"):
             if self._arithmetic.bits and not self._afresh:  # numbers that are out of sight would drown the gap row
@@ -63,12 +65,25 @@ class _Forms:
             values = fold.pair(z)[0]
             return reduced.original_values(values) if reduced else values
 
+        def in_whole(ending: Ending) -> Ending:
+            return reduced.original_ending(ending) if reduced else ending
+
         walk = self._walked(normalized, lowest_above_origin(normalized), in_view, goal=normalized.column_count - 1)
-        if not walk.has_reached_goal:
-            return Stalled(self._solution.basis)
         with run.stage("crossover"):
-            basis = cross_over(program, *fold.pair(walk.position.values), run)
-        return AtOptimum(reduced.original_basis(basis) if reduced else basis)
+            for verdict in map(in_whole, verdicts(fold, walk, run)):
+                if self._holds(verdict):
+                    return self.primal() if isinstance(verdict, OnRay) else verdict
+            return in_whole(AtOptimum(cross_over(program, *fold.pair(walk.position.values), run)))
+
+    def _holds(self, verdict: Ending) -> bool:
+        """Whether there really is no optimum. An ill-conditioned program often looks as if there were none."""
+        run = self._run
+        with run.stage("basis"):
+            run.stats.rounds += 1
+            solution = BasicSolution(self._solution.program, verdict.basis, run)
+            if isinstance(verdict, OnRay):
+                return descending_ray(solution, verdict) is not None
+            return confirmed(verdict, solution, run) is not None
 
     def primal(self) -> Ending:
         program, basis = self._program, self._solution.basis

@@ -19,6 +19,8 @@ from chubanov_engine.walk.working_set import is_lopsided
 
 _MOST_FOLDED = 200  # rows plus columns up to which `auto` tries the fold first; beyond, it is several times slower
 _FOLD_TRY = 120  # faces; a fold that needs more is ill-conditioned, or much slower than the program itself
+_FOLD_CHANCES = 3  # in float64; each starts where the last ended, and is magnified anew
+_MOST_FOLDED_LONG = 1500  # rows plus columns; beyond, a fold in `mpfr` takes so long that the primal form goes first
 _REPAIR_TRY = 60  # faces, after which iterative refinement gets its turn, if it can go on from the basis
 _SIZE_PER_CHANCE = 2500  # rows plus columns: the larger a program, the dearer it is to leave float64
 _LEAST_GAIN = 8  # halvings of the worst violation
@@ -68,7 +70,9 @@ def _rungs(program: LinearProgram, settings: Settings, afresh: bool, starter: St
     for arithmetic in [EXACT] if settings.exact else _arithmetics(program):
         is_first = settings.exact or arithmetic is FLOAT64
         if settings.form == "fold":
-            yield Rung(arithmetic, folded=True)
+            yield from [Rung(arithmetic, folded=True)] * (_FOLD_CHANCES if arithmetic is FLOAT64 else 1)
+            if arithmetic is not EXACT and program.size <= _MOST_FOLDED_LONG:
+                continue
         elif settings.form == "auto" and is_first and afresh and _suits_fold(program):
             yield Rung(arithmetic, folded=True, most_faces=_FOLD_TRY, is_trial=True)
         if arithmetic is FLOAT64:

@@ -42,7 +42,13 @@ def _is_contradiction(weights: Array, bounds: Bounds) -> bool:
 
 
 def _unbounded(feasible: BasicSolution, corner: BasicSolution, ending: OnRay) -> Unbounded | None:
-    program = feasible.program
+    ray = descending_ray(corner, ending)
+    return None if ray is None else Unbounded(feasible.values, ray, feasible.basis)
+
+
+def descending_ray(corner: BasicSolution, ending: OnRay) -> Vector | None:
+    """The rates of the columns along that edge, if it does descend for ever."""
+    program = corner.program
     if not corner.movable[ending.variable]:
         return None
     unit = zeros(program.size)
@@ -52,4 +58,4 @@ def _unbounded(feasible: BasicSolution, corner: BasicSolution, ending: OnRay) ->
     meets_bound = (program.bounds.has_upper & (rates.entries > 0)) | (program.bounds.has_lower & (rates.entries < 0))
     if meets_bound.any() or not program.cost @ ray.entries < 0:
         return None
-    return Unbounded(feasible.values, ray, feasible.basis)
+    return ray

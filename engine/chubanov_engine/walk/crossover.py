@@ -17,10 +17,11 @@ from chubanov_engine.walk.tolerances import Tolerances
 
 def cross_over(program: RoundedProgram, values: Array, reduced_costs: Array, run: Run) -> Basis:
     down, up, noise = values - program.lower, program.upper - values, Tolerances.of(program.arithmetic).drift
-    inside = np.where(program.free, abs(values), np.minimum(down, up)) > np.maximum(abs(reduced_costs), noise)
+    pull = np.where(program.fixed, np.inf, np.where(up < down, -reduced_costs, reduced_costs))
+    inside = np.minimum(down, up) > np.maximum(pull, noise)
     basis = np.where(up < down, AT_UPPER, np.where(program.has_lower, AT_LOWER, AT_ZERO)).astype(np.int8)
     if inside.sum() == program.row_count:
         basis[inside] = BASIC
     else:
-        basis[tableau_of(program, inside, inside | (abs(reduced_costs) <= noise), run).basic] = BASIC
+        basis[tableau_of(program, inside, inside | (pull <= noise), run).basic] = BASIC
     return basis

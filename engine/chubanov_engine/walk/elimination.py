@@ -6,6 +6,7 @@ from chubanov_engine.basis.status import AT_LOWER, BASIC, Basis
 from chubanov_engine.numbers.rationals import Array
 from chubanov_engine.numbers.rounded import RoundedProgram
 from chubanov_engine.numbers.run import Run
+from chubanov_engine.walk.ending import Ending, widened
 from chubanov_engine.walk.tableau.choice import tableau_of
 
 
@@ -42,8 +43,7 @@ class Eliminated:
         whole[self._tableau.basic] = self._tableau.basic_values(whole)
         return whole
 
-    def original_basis(self, basis: Basis) -> Basis:
-        whole = np.full(len(self._rest), AT_LOWER, dtype=np.int8)
-        whole[self._tableau.basic] = BASIC
-        whole[self._members] = basis
-        return whole
+    def original_ending(self, ending: Ending) -> Ending:
+        basis = np.full(len(self._rest), AT_LOWER, dtype=np.int8)
+        basis[self._tableau.basic] = BASIC
+        return widened(ending, basis, self._members)

@@ -1,6 +1,6 @@
 """How a walk ends. In floating point, each verdict is only a proposal."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from chubanov_engine.basis.status import Basis
@@ -39,3 +39,18 @@ class Stalled:
 
 
 Ending: TypeAlias = AtOptimum | StillViolated | OnRay | Stalled
+
+
+def widened(ending: Ending, basis: Basis, members: Indices) -> Ending:
+    """The ending of a walk on these members of a program, whose other variables keep their statuses in `basis`."""
+
+    def whole(part: Basis) -> Basis:
+        statuses = basis.copy()
+        statuses[members] = part
+        return statuses
+
+    if isinstance(ending, StillViolated):
+        return StillViolated(whole(ending.basis), members[ending.below], members[ending.above])
+    if isinstance(ending, OnRay):
+        return OnRay(whole(ending.basis), whole(ending.ray_basis), int(members[ending.variable]), ending.rises)
+    return replace(ending, basis=whole(ending.basis))

@@ -89,10 +89,11 @@ class Face(Block):
     def slide_to_vertex(self) -> None:
         """Each slide makes one more row tight, until no edge is loose. A ray ends this early."""
         pulls, coarse = -1 / self.squared_lengths(), self.arithmetic.coarse
+        level = -(self.tolerances.noise**2)
         for _ in range(np.count_nonzero(self.loose)):
             self.run.tick()
             direction = coarse(self.reduced_costs * pulls * self.loose)
-            if not (np.count_nonzero(direction) and self._slide(direction)):
+            if not (direction.dot(self.reduced_costs) < level and self._slide(direction)):
                 self._slide_along_edge(int((abs(direction) + self.loose).argmax()))
                 if self.ray is not None:
                     return
@@ -101,6 +102,8 @@ class Face(Block):
         """Nothing stops the steepest descent, or there is none. One edge is then a ray, or leads to a row."""
         direction = self.arithmetic.full(len(self.edges))
         rises = bool(self.reduced_costs[edge] < 0)
+        if abs(self.reduced_costs[edge]) <= self.tolerances.noise:  # a long way on the level would only lose digits
+            rises = bool(self._reach(self._rates[edge]) <= self._reach(-self._rates[edge]))
         direction[edge] = self.arithmetic.number(1 if rises else -1)
         if self._slide(direction):
             return
@@ -113,6 +116,9 @@ class Face(Block):
         """Go to the next row, if there is one, and hold it in place of the loose edge that moves it most."""
         rates = self.arithmetic.combine(direction, self.edges)[:-1]
         while (blocker := self._first_met(rates)) is not None:
+            if abs(rates[blocker]) <= self.tolerances.noise * abs(direction).max():
+                rates[blocker] = self._zero
+                continue
             edge, speed = self._fastest_edge(blocker)
             if speed < self.tolerances.fair_pivot:
                 edge, speed = self._fastest_edge(blocker := self._squarest_tie(blocker, rates))
@@ -157,6 +163,10 @@ class Face(Block):
         faster = np.flatnonzero(abs(rates) > abs(rates[first]))
         ties = faster[(np.where(rates > 0, self._up, self._down) - self.moves)[faster] / rates[faster] <= reach]
         return int(ties[abs(rates[ties]).argmax()]) if len(ties) else first
+
+    def _reach(self, rates: Array) -> Number:
+        blocker = self._first_met(rates)
+        return np.inf if blocker is None else self._distance(blocker, rates)
 
     def _distance(self, variable: int, rates: Array) -> Number:
         rate = rates[variable]

@@ -23,6 +23,7 @@ _MOST_DOUBLINGS = 1  # after those, an exact walk releases all
 _FIRST_HALVINGS = 8  # of the weight
 _LIGHTER = 8  # than the greatest weight at which something would move
 _MOST_LIGHTENINGS = 40
+_FINE_SHARE = 0.19  # of the bits
 
 _WAYS = np.array([1, 0, -1, 0])  # by basis status: the way off the bound
 
@@ -33,15 +34,21 @@ class Prices(NamedTuple):
 
 
 class Pricing:
-    """`full` releases every tight row for each jump, as the papers do, but for those known to be pinned."""
+    """`full` releases every tight row for each jump, as the papers do, but for those known to be pinned.
+
+    `finely` heeds slopes a thousand times gentler. A fold needs that: its multipliers add up to 5/3 however many they
+    are, and its error may fall by very little over a long way.
+    """
 
     prices: Prices  # at the latest vertex
 
-    def __init__(self, position: Position, full: bool) -> None:
+    def __init__(self, position: Position, full: bool, *, finely: bool = False) -> None:
         self._position, self._full, self._arithmetic = position, full, position.program.arithmetic
         self._least = Tolerances.of(self._arithmetic).dual
+        self._unit = (finely and self._arithmetic.tolerance(_FINE_SHARE)) or 1
         self._movable = ~position.program.fixed
         self._pinned = np.zeros(position.program.size, dtype=bool)
+        self._untried = position.program.free.copy()
         self._zero = self._arithmetic.number(0)
         self._weight = self._arithmetic.number(2) ** -_FIRST_HALVINGS if position.program.cost.any() else self._zero
         self._lightenings = 0
@@ -52,7 +59,7 @@ class Pricing:
         cost = position.cost(self._weight)
         reduced, lengths = position.tableau.price(cost)
         self.prices = Prices(cost, reduced)
-        reduced = reduced / position.cost_unit(cost)
+        reduced = reduced / (position.cost_unit(cost) * self._unit)
         free = np.flatnonzero(position.basis == AT_ZERO)
         if len(free) and abs(reduced[free]).max() > self._least:
             if not position.tableau.is_dense:
@@ -71,6 +78,16 @@ class Pricing:
         released = self._all_unpinned(ways, candidates) if is_whole else _steepest(candidates, steepness, most)
         face = position.face(released, reduced[released])
         face.is_whole = is_whole
+        return face
+
+    def open_level_face(self) -> Face | None:
+        """Of free variables that no descent has made basic, each of them once. Its slides lead on to a true vertex."""
+        free = np.flatnonzero((self._position.basis == AT_ZERO) & self._untried)[:_RELEASED_FREE]
+        if not len(free):
+            return None
+        self._untried[free] = False
+        face = self._position.face(free, self._arithmetic.full(len(free)))
+        face.loose[:] = True
         return face
 
     def remember_pinned(self, face: Face) -> None:

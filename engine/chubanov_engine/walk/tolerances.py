@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from chubanov_engine.numbers.arithmetic import Arithmetic, Number
 
-_SHARES = (0.56, 0.5, 0.44, 0.56, 0.5, 0.31, 0.19)  # of the bits; they give float64 the usual values, noted below
+_SHARES = (0.56, 0.5, 0.44, 0.56, 0.5, 0.31, 0.19, 0.75)  # of the bits; they give float64 the usual values, noted below
 
 
 class Tolerances(NamedTuple):
@@ -17,6 +17,7 @@ class Tolerances(NamedTuple):
     pivot: Number  # 1e-8: a rate this small may be noise
     poor_pivot: Number  # 1e-5: a row that is met this slowly may be overrun a little, rather than held
     fair_pivot: Number  # 1e-3: below this, a larger one is worth looking for
+    noise: Number  # 1e-12: beside 1, this is only what rounding left
 
     @staticmethod
     def of(arithmetic: Arithmetic) -> "Tolerances":

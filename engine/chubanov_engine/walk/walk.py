@@ -61,14 +61,15 @@ class Walk:
         if self._face is not None:
             self._leave(self._face)
         while self._ending is None:
-            if face := None if self.has_reached_goal else self.pricing.open_face(self._stamina.faces_in_place):
+            face = None if self.has_reached_goal else self.pricing.open_face(self._stamina.faces_in_place)
+            if face := face or (None if self._goal is None else self.pricing.open_level_face()):
                 return self._enter(face)
             self._conclude()
         return None
 
     def _start_at(self, basis: Basis) -> None:
         self.position = Position(self._program, basis, self._run)
-        self.pricing = Pricing(self.position, self._full)
+        self.pricing = Pricing(self.position, self._full, finely=self._goal is not None)
 
     def _enter(self, face: Face) -> Face:
         self._face = face

@@ -5,7 +5,6 @@ descend, the worst first. Nothing leaves, so this ends.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from chubanov_engine.basis.status import AT_LOWER, AT_UPPER, BASIC, Basis
 from chubanov_engine.numbers.arithmetic import FLOAT64
 from chubanov_engine.numbers.rationals import Array, Indices
 from chubanov_engine.numbers.rounded import RoundedProgram
-from chubanov_engine.walk.ending import Ending, OnRay, Stalled, StillViolated
+from chubanov_engine.walk.ending import Ending, OnRay, Stalled, StillViolated, widened
 from chubanov_engine.walk.position import violations
 from chubanov_engine.walk.tolerances import Tolerances
 from chubanov_engine.walk.walk import Walk
@@ -44,7 +43,7 @@ def walk_in_parts(
     while True:
         members = np.flatnonzero(inside)
         walk = walked(program.part(inside[count:], inside[:count]), basis[members], members)
-        ending = _widened(walk.ending, basis, members)
+        ending = widened(walk.ending, basis, members)
         if isinstance(ending, (Stalled, StillViolated if is_tall else OnRay)):
             return ending
         urgency = _rows_overrun(program, walk) if is_tall else _columns_that_pay(program, walk, basis)
@@ -85,16 +84,3 @@ def _spread(candidates: Indices, urgency: Array, most: int) -> Indices:
     """The most urgent of each of so many runs. Neighbours in a model tend to be alike, and one of them will do."""
     runs = np.array_split(np.arange(len(candidates)), min(most, len(candidates)))
     return candidates[[run[urgency[run].argmax()] for run in runs]]
-
-
-def _widened(ending: Ending, basis: Basis, members: Indices) -> Ending:
-    def whole(part: Basis) -> Basis:
-        statuses = basis.copy()
-        statuses[members] = part
-        return statuses
-
-    if isinstance(ending, StillViolated):
-        return StillViolated(whole(ending.basis), members[ending.below], members[ending.above])
-    if isinstance(ending, OnRay):
-        return OnRay(whole(ending.basis), whole(ending.ray_basis), int(members[ending.variable]), ending.rises)
-    return replace(ending, basis=whole(ending.basis))
