@@ -41,7 +41,7 @@ class Walk:
         observer: Observer | None = None,
     ) -> None:
         self._program, self._run, self._full, self._goal, self._observer = program, run, full, goal, observer
-        self._near, self._stamina = Tolerances.of(program.arithmetic).primal, Stamina(program, most_faces)
+        self._near, self._stamina = Tolerances.of(program.arithmetic).noise, Stamina(program, most_faces)
         self._ending: Ending | None = None
         self._face: Face | None = None
         self._start_at(basis)
