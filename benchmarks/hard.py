@@ -1,6 +1,7 @@
 """chubanov beside QSopt_ex on small programs that floating point gets wrong.
 
     python benchmarks/hard.py TABLE
+    python benchmarks/hard.py TABLE --start none --form fold --limit 30 --no-rival
 
 TABLE is tab-separated, with the columns `family`, `size`, `seed` and `status`; the families are in hard_families.py.
 Both solvers read the same MPS file, whose numbers are fractions, and are timed as in compare.py.
@@ -53,30 +54,41 @@ def main() -> int:
     parser.add_argument("table", type=Path)
     parser.add_argument("--limit", type=float, default=120.0, help="seconds for each of our solves")
     parser.add_argument("--cap", type=float, default=30.0, help="seconds at which QSopt_ex is stopped")
+    parser.add_argument("--start", default="auto")
+    parser.add_argument("--form", default="auto")
+    parser.add_argument("--no-rival", action="store_true", help="leave QSopt_ex out")
     arguments = parser.parse_args()
-    if not shutil.which("esolver"):
+    if not arguments.no_rival and not shutil.which("esolver"):
         parser.error("esolver is not on the PATH; install Debian's qsopt-ex")
-    print_header("family", "size", "seed", "rows", "columns", "answer", "bits", "chubanov s", "QSopt_ex s")
-    times, verdicts = [], []
+    counts = "walks", "fold walks", "bits"
+    print_header("family", "size", "seed", "rows", "columns", "answer", *counts, "chubanov s", "QSopt_ex s")
+    times, verdicts, by_the_fold = [], [], 0
     for case in csv.DictReader(arguments.table.read_text().splitlines(), delimiter="\t"):
         problem = getattr(hard_families, case["family"])(int(case["size"]), int(case["seed"]))
         with tempfile.TemporaryDirectory() as scratch:
             path = Path(scratch, "hard.mps")
             path.write_text("\n".join(mps_lines(problem)) + "\n")
-            ours = measure(path, time_limit=arguments.limit)
-            qsopt, status, optimum = run_qsopt(path, arguments.cap)
+            ours = measure(path, time_limit=arguments.limit, start=arguments.start, form=arguments.form)
+            qsopt, status, optimum = (None, "not run", None) if arguments.no_rival else run_qsopt(path, arguments.cap)
         agrees = ours.status == case["status"] and optimum in (None, ours.objective)
         verdicts.append(ours.status if agrees or ours.status == "time_limit" else "WRONG")
         times.append((ours.seconds, qsopt))
+        by_the_fold += ours.is_by_the_fold
         rival = status if qsopt is None or status == "stopped" else f"{qsopt:.2f}"
         size = case["family"], case["size"], case["seed"], ours.rows, ours.columns
-        print_row(*size, verdicts[-1], ours.stats.precision_bits, f"{ours.seconds:.2f}", rival)
+        counts = ours.stats.walks, ours.stats.fold_walks, ours.stats.precision_bits
+        print_row(*size, verdicts[-1], *counts, f"{ours.seconds:.2f}", rival)
     ratios = [ours / theirs for ours, theirs in times if theirs is not None]
-    quick = sum(seconds <= arguments.cap for seconds, _ in times)
+    quick = sum(
+        seconds <= arguments.cap and verdict != "time_limit"
+        for (seconds, _), verdict in zip(times, verdicts, strict=True)
+    )
     print(f"\nOf {len(times)} problems, {quick} end within {arguments.cap:g} s, and {verdicts.count('WRONG')} wrongly.")
     print(f"The longest takes {max(seconds for seconds, _ in times):.1f} s.")
-    print(f"On the {len(ratios)} that QSopt_ex reads, our time over its time is {geometric_mean(ratios):.2f}")
-    print(f"  in geometric mean, and below 1 on {sum(ratio < 1 for ratio in ratios)}.")
+    print(f"The fold alone finished {by_the_fold}.")
+    if ratios:
+        print(f"On the {len(ratios)} that QSopt_ex reads, our time over its time is {geometric_mean(ratios):.2f}")
+        print(f"  in geometric mean, and below 1 on {sum(ratio < 1 for ratio in ratios)}.")
     return "WRONG" in verdicts
 
 

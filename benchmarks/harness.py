@@ -35,6 +35,11 @@ class Measurement:
     columns: int
     stats: Any
 
+    @property
+    def is_by_the_fold(self) -> bool:
+        """Whether it ended in time, with walks on the fold and no others."""
+        return self.status != "time_limit" and 0 < self.stats.walks == self.stats.fold_walks
+
 
 def measure(source: Path | int, *, alone: bool = False, binary: bool = False, **options: Any) -> Measurement:
     """From a file, or the dimension of a Klee-Minty cube, to a checked solution. Imports are done beforehand.

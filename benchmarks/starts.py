@@ -1,7 +1,7 @@
 """One start on a folder of MPS files: what ran, how long it took, and whether the answer is right.
 
     python benchmarks/starts.py FOLDER --start none --klee-minty 20 60 100
-    python benchmarks/starts.py FOLDER --start none --form fold --largest 3000
+    python benchmarks/starts.py FOLDER --start none --form fold --largest 2700 --limit 60
     python benchmarks/starts.py FOLDER --start barrier
     python benchmarks/starts.py FOLDER --binary --only modszk1 ganges
 
@@ -89,6 +89,7 @@ def main() -> int:
 
     seconds = [each.seconds for each in results]
     print(f"\nAnswers: {dict(verdicts)}.")
+    print(f"The fold alone finished {sum(each.is_by_the_fold for each in results)} of the {len(results)} files.")
     print(
         f"The files took {geometric_mean(seconds):.3f} s in geometric mean, and at most {max(seconds, default=0):.1f} s"
     )

@@ -44,14 +44,14 @@ def walk_from(solution: BasicSolution, rung: Rung, settings: Settings, run: Run,
 
 class _Forms:
     def __init__(self, solution: BasicSolution, rung: Rung, settings: Settings, run: Run, afresh: bool) -> None:
-        self._most_faces = rung.most_faces
+        self._rung = rung
         self._settings, self._run, self._arithmetic, self._afresh = settings, run, rung.arithmetic, afresh
         with run.stage("magnify"):
             view = magnify(solution, rung.arithmetic, closely=not afresh)
         self._solution, self._program, self._tracer = solution, view.program, Tracer(solution, view, run)
 
     def fold(self) -> Ending:
-        """Wherever the walk ends, its last pair makes a basis. Only an exact ray calls for the primal form."""
+        """Unless it is a mere trial, any last pair makes a basis. Only an exact ray calls for the primal form."""
         program, run = self._program, self._run
         with run.stage("fold"):
             if self._arithmetic.bits and not self._afresh:  # numbers that are out of sight would drown the gap row
@@ -69,6 +69,8 @@ class _Forms:
             return reduced.original_ending(ending) if reduced else ending
 
         walk = self._walked(normalized, lowest_above_origin(normalized), in_view, goal=normalized.column_count - 1)
+        if self._rung.is_trial and not walk.has_reached_goal:
+            return Stalled(self._solution.basis)
         with run.stage("crossover"):
             for verdict in map(in_whole, verdicts(fold, walk, run)):
                 if self._holds(verdict):
@@ -120,7 +122,7 @@ class _Forms:
                 run,
                 full=settings.jump == "full",
                 goal=goal,
-                most_faces=self._most_faces,
+                most_faces=self._rung.most_faces,
                 observer=observer,
             )
             WALKS[settings.method](walk, backed_by_chubanov(SUBSOLVERS[settings.subsolver]))
