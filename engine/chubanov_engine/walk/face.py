@@ -51,7 +51,7 @@ class Face(Block):
     ) -> None:
         super().__init__(tableau, released, reduced_costs)
         self.tolerances, self.ties, self.run = shared
-        self._zero = self.arithmetic.number(0)
+        self._zero, self._least_square = self.arithmetic.number(0), self.tolerances.noise**2
         self._down, self._up = room(self.variables)
         slack = self.tolerances.primal
         self._wide_down, self._wide_up = self._down * (1 + slack) - slack, self._up * (1 + slack) + slack
@@ -89,11 +89,11 @@ class Face(Block):
     def slide_to_vertex(self) -> None:
         """Each slide makes one more row tight, until no edge is loose. A ray ends this early."""
         pulls, coarse = -1 / self.squared_lengths(), self.arithmetic.coarse
-        level = -(self.tolerances.noise**2)
         for _ in range(np.count_nonzero(self.loose)):
             self.run.tick()
             direction = coarse(self.reduced_costs * pulls * self.loose)
-            if not (direction.dot(self.reduced_costs) < level and self._slide(direction)):
+            square = -direction.dot(self.reduced_costs)  # of the slope, and of the direction's length
+            if not (square > self._least_square and self._slide(direction, square)):
                 self._slide_along_edge(int((abs(direction) + self.loose).argmax()))
                 if self.ray is not None:
                     return
@@ -112,11 +112,11 @@ class Face(Block):
         elif not self._slide(-direction):
             self.loose[edge] = False  # a line on which nothing changes
 
-    def _slide(self, direction: Array) -> bool:
+    def _slide(self, direction: Array, square: Number = 1) -> bool:
         """Go to the next row, if there is one, and hold it in place of the loose edge that moves it most."""
         rates = self.arithmetic.combine(direction, self.edges)[:-1]
         while (blocker := self._first_met(rates)) is not None:
-            if abs(rates[blocker]) <= self.tolerances.noise * abs(direction).max():
+            if rates[blocker] ** 2 <= self._least_square * square:  # to stop here would be to run off along a line
                 rates[blocker] = self._zero
                 continue
             edge, speed = self._fastest_edge(blocker)
