@@ -19,6 +19,7 @@ from chubanov_engine.numbers.rationals import Array, Indices, Mask
 from chubanov_engine.numbers.rounded import RoundedProgram
 
 _GAP_DISCOUNT = 64  # with the gap counting for less in the error, the walk takes fewer slides on Netlib
+_ENLARGEMENT = 256  # near the end many rows are within t of tight, and would pass for a degenerate vertex
 
 
 class _Rows(NamedTuple):
@@ -113,7 +114,8 @@ class Fold:
         self.entries = self.entries * self._units[self.columns]
         scales = arithmetic.inverse_roots(self.squared_lengths())
         scales[-1] /= _GAP_DISCOUNT
-        self.entries, self.bounds = self.entries * scales[self.rows], self.bounds * scales
+        self.entries, self.bounds = self.entries * scales[self.rows], self.bounds * scales * _ENLARGEMENT
+        self._units /= _ENLARGEMENT
 
     def _squares(self, lines: Indices, count: int) -> Array:
         sums = self.arithmetic.full(count)

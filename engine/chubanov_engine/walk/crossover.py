@@ -2,7 +2,8 @@
 
 The walk on the fold ends at a vertex, which is a vertex of the primal beside one of the dual. Any basis is optimal that
 has every variable that is off its bounds, and none with a reduced cost. So nothing has to move: the first set only
-needs completing from the variables that are in neither.
+needs completing from the variables that are in neither. A fixed variable is never among those: a magnified program has
+forgotten its reduced cost.
 """
 
 import numpy as np

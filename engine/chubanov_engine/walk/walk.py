@@ -25,7 +25,10 @@ _FACES_BETWEEN_CHECKS = 25  # for drift
 
 
 class Walk:
-    """The walk is over early if the variable `goal` falls to zero, or in floating point after `most_faces`."""
+    """The walk is over early if the variable `goal` falls to zero, or in floating point after `most_faces`.
+
+    With a goal it ends at a true vertex, where no free variable is nonbasic unless it moves along a whole line.
+    """
 
     ray: Array  # the rates of all the variables, if it ends on a ray
 

@@ -50,9 +50,7 @@ def test_no_slide_runs_off_along_a_line_of_duals(seed, tableau):
     assert by_the_fold(circulation(seed)).stats.walks == 1
 
 
-@pytest.mark.parametrize(
-    ("family", "size"), [("assignment", 8), ("delsarte", 60), ("dense_sparse_x", 12)]
-)
+@pytest.mark.parametrize(("family", "size"), [("assignment", 8), ("delsarte", 60), ("dense_sparse_x", 12)])
 def test_magnified_folds_finish_in_doubles(family, size, tableau):
     stats = [by_the_fold(getattr(hard_families, family)(size, seed)).stats for seed in range(2)]
     assert {each.precision_bits for each in stats} == {53}
