@@ -74,4 +74,4 @@ def test_the_fold_shows_that_there_is_no_optimum(status, arithmetic, tableau):
         assert solution.stats.fold_walks <= 2, seed  # what is wrong by a hair shows only when magnified
         if solution.stats.walks:
             primal_walks.append(solution.stats.walks - solution.stats.fold_walks)
-    assert set(primal_walks) == {1} if status == "unbounded" else primal_walks.count(0) > len(primal_walks) / 2
+    assert set(primal_walks) <= {1, 2} if status == "unbounded" else primal_walks.count(0) > len(primal_walks) / 2

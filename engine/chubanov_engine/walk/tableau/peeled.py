@@ -36,7 +36,8 @@ class Peeled:
     def solve(self, targets: Floats, how: Literal["N", "T"] = "N") -> Floats:
         """With the matrix, or its transpose."""
         if self._orders is None:
-            return self._lu.solve(targets, how)
+            solution: Floats = self._lu.solve(targets, how)
+            return solution
         given, sought = self._orders if how == "N" else self._orders[::-1]
         solution = np.empty_like(targets)
         solution[sought] = self._lu.solve(targets.take(given, axis=0), how)
