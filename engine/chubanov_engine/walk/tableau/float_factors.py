@@ -4,7 +4,7 @@ import numpy as np
 
 from chubanov_engine.numbers.rationals import Floats, Indices
 from chubanov_engine.numbers.rounded import RoundedProgram
-from chubanov_engine.walk.tableau.peeled import Peeled
+from chubanov_engine.numbers.superlu import factorize
 
 
 class FloatFactors:
@@ -17,7 +17,9 @@ class FloatFactors:
         columns = self._equations[:, basic[self._of_columns]]
         self._rest = columns[self._loose].tocsr()
         self._rest_transposed = self._rest.T
-        self._lu = Peeled(columns[self._tight]) if len(self._tight) else None
+        self._lu = (
+            factorize(columns[self._tight], relax=1, panel_size=1, diag_pivot_thresh=0.1) if len(self._tight) else None
+        )
 
     def edges(self, variables: Indices) -> Floats:
         equations = self._equations
