@@ -51,7 +51,7 @@ class Face(Block):
     ) -> None:
         super().__init__(tableau, released, reduced_costs)
         self.tolerances, self.ties, self.run = shared
-        self._zero = self.arithmetic.number(0)
+        self._zero, self._least_square = self.arithmetic.number(0), self.tolerances.noise**2
         self._down, self._up = room(self.variables)
         slack = self.tolerances.primal
         self._wide_down, self._wide_up = self._down * (1 + slack) - slack, self._up * (1 + slack) + slack
@@ -92,7 +92,8 @@ class Face(Block):
         for _ in range(np.count_nonzero(self.loose)):
             self.run.tick()
             direction = coarse(self.reduced_costs * pulls * self.loose)
-            if not (np.count_nonzero(direction) and self._slide(direction)):
+            square = -direction.dot(self.reduced_costs)  # of the slope, and of the direction's length
+            if not (square > self._least_square and self._slide(direction, square)):
                 self._slide_along_edge(int((abs(direction) + self.loose).argmax()))
                 if self.ray is not None:
                     return
@@ -101,6 +102,8 @@ class Face(Block):
         """Nothing stops the steepest descent, or there is none. One edge is then a ray, or leads to a row."""
         direction = self.arithmetic.full(len(self.edges))
         rises = bool(self.reduced_costs[edge] < 0)
+        if abs(self.reduced_costs[edge]) <= self.tolerances.noise:  # a long way on the level would only lose digits
+            rises = bool(self._reach(self._rates[edge]) <= self._reach(-self._rates[edge]))
         direction[edge] = self.arithmetic.number(1 if rises else -1)
         if self._slide(direction):
             return
@@ -109,10 +112,13 @@ class Face(Block):
         elif not self._slide(-direction):
             self.loose[edge] = False  # a line on which nothing changes
 
-    def _slide(self, direction: Array) -> bool:
+    def _slide(self, direction: Array, square: Number = 1) -> bool:
         """Go to the next row, if there is one, and hold it in place of the loose edge that moves it most."""
         rates = self.arithmetic.combine(direction, self.edges)[:-1]
         while (blocker := self._first_met(rates)) is not None:
+            if rates[blocker] ** 2 <= self._least_square * square:  # to stop here would be to run off along a line
+                rates[blocker] = self._zero
+                continue
             edge, speed = self._fastest_edge(blocker)
             if speed < self.tolerances.fair_pivot:
                 edge, speed = self._fastest_edge(blocker := self._squarest_tie(blocker, rates))
@@ -157,6 +163,10 @@ class Face(Block):
         faster = np.flatnonzero(abs(rates) > abs(rates[first]))
         ties = faster[(np.where(rates > 0, self._up, self._down) - self.moves)[faster] / rates[faster] <= reach]
         return int(ties[abs(rates[ties]).argmax()]) if len(ties) else first
+
+    def _reach(self, rates: Array) -> Number:
+        blocker = self._first_met(rates)
+        return np.inf if blocker is None else self._distance(blocker, rates)
 
     def _distance(self, variable: int, rates: Array) -> Number:
         rate = rates[variable]

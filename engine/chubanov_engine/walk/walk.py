@@ -25,7 +25,10 @@ _FACES_BETWEEN_CHECKS = 25  # for drift
 
 
 class Walk:
-    """The walk is over early if the variable `goal` falls to zero, or in floating point after `most_faces`."""
+    """The walk is over early if the variable `goal` falls to zero, or in floating point after `most_faces`.
+
+    With a goal it ends at a true vertex, where no free variable is nonbasic unless it moves along a whole line.
+    """
 
     ray: Array  # the rates of all the variables, if it ends on a ray
 
@@ -41,7 +44,7 @@ class Walk:
         observer: Observer | None = None,
     ) -> None:
         self._program, self._run, self._full, self._goal, self._observer = program, run, full, goal, observer
-        self._near, self._stamina = Tolerances.of(program.arithmetic).primal, Stamina(program, most_faces)
+        self._near, self._stamina = Tolerances.of(program.arithmetic).noise, Stamina(program, most_faces)
         self._ending: Ending | None = None
         self._face: Face | None = None
         self._start_at(basis)
@@ -61,14 +64,15 @@ class Walk:
         if self._face is not None:
             self._leave(self._face)
         while self._ending is None:
-            if face := None if self.has_reached_goal else self.pricing.open_face(self._stamina.faces_in_place):
+            face = None if self.has_reached_goal else self.pricing.open_face(self._stamina.faces_in_place)
+            if face := face or (None if self._goal is None else self.pricing.open_level_face()):
                 return self._enter(face)
             self._conclude()
         return None
 
     def _start_at(self, basis: Basis) -> None:
         self.position = Position(self._program, basis, self._run)
-        self.pricing = Pricing(self.position, self._full)
+        self.pricing = Pricing(self.position, self._full, finely=self._goal is not None)
 
     def _enter(self, face: Face) -> Face:
         self._face = face
