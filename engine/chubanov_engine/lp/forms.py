@@ -22,6 +22,7 @@ from chubanov_engine.walk.crossover import cross_over
 from chubanov_engine.walk.elimination import Eliminated
 from chubanov_engine.walk.ending import AtOptimum, Ending, OnRay, Stalled, StillViolated
 from chubanov_engine.walk.tableau.choice import fits_dictionary
+from chubanov_engine.walk.tolerances import Tolerances
 from chubanov_engine.walk.verdict import verdicts
 from chubanov_engine.walk.walk import Walk
 from chubanov_engine.walk.working_set import suits_parts, walk_in_parts
@@ -68,8 +69,9 @@ class _Forms:
         def in_whole(ending: Ending) -> Ending:
             return reduced.original_ending(ending) if reduced else ending
 
-        walk = self._walked(normalized, lowest_above_origin(normalized), in_view, goal=normalized.column_count - 1)
-        if self._rung.is_trial and not walk.has_reached_goal:
+        goal = normalized.column_count - 1
+        walk = self._walked(normalized, lowest_above_origin(normalized), in_view, goal)
+        if self._rung.is_trial and not walk.position.values[goal] <= Tolerances.of(self._arithmetic).drift:
             return Stalled(self._solution.basis)
         with run.stage("crossover"):
             for verdict in map(in_whole, verdicts(fold, walk, run)):
