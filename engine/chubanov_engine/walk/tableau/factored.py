@@ -16,6 +16,7 @@ from chubanov_engine.numbers.run import Run
 from chubanov_engine.walk.tableau.tableau import Exchange, Tableau
 
 _MOST_UPDATES = 100  # exchanges between factorizations, with each batch of them counting for four more
+_MOST_UPDATES_FILLED = 250  # where the factors fill in, and so cost more to renew
 _SKETCHES = 4  # vectors of signs at each pricing; four times as many save a twentieth of the jumps
 _LONG = 2, 60  # both, where a multiplication costs as much in an update as in a factorization
 
@@ -45,6 +46,7 @@ class Factored(Tableau):
         self._chance = np.random.default_rng(0)
         self._sketches, self._most_updates = (_SKETCHES, _MOST_UPDATES) if program.arithmetic is FLOAT64 else _LONG
         self._lengths: Array | None = None
+        self._fills_in = False
         self._factorize()
 
     def edges(self, variables: Indices) -> Array:
@@ -92,7 +94,10 @@ class Factored(Tableau):
         if self.program.arithmetic is FLOAT64:
             from chubanov_engine.walk.tableau.float_factors import FloatFactors  # this loads SciPy
 
-            self._factors: Factors = FloatFactors(self.program, self.basic)
+            factors = FloatFactors(self.program, self.basic, self._fills_in)
+            self._factors: Factors = factors
+            if factors.fills_in:
+                self._fills_in, self._most_updates = True, _MOST_UPDATES_FILLED
         else:
             from chubanov_engine.walk.tableau.long_factors import LongFactors
 

@@ -4,11 +4,15 @@ import numpy as np
 
 from chubanov_engine.numbers.rationals import Floats, Indices
 from chubanov_engine.numbers.rounded import RoundedProgram
-from chubanov_engine.numbers.superlu import factorize
+from chubanov_engine.walk.tableau.peeled import Peeled, factorize_basis
+
+_MOST_FILL = 12  # entries of the factors for each of the basis; with fewer, peeling costs more than it saves
 
 
 class FloatFactors:
-    def __init__(self, program: RoundedProgram, basic: Indices) -> None:
+    """`fills_in` says that SuperLU's own order is bad for this program, as this or an earlier basis has shown."""
+
+    def __init__(self, program: RoundedProgram, basic: Indices, fills_in: bool = False) -> None:
         self._equations, count = program.equations, program.column_count
         self._transposed = self._equations.T
         self._of_columns, self._of_rows = np.flatnonzero(basic < count), np.flatnonzero(basic >= count)
@@ -17,9 +21,9 @@ class FloatFactors:
         columns = self._equations[:, basic[self._of_columns]]
         self._rest = columns[self._loose].tocsr()
         self._rest_transposed = self._rest.T
-        self._lu = (
-            factorize(columns[self._tight], relax=1, panel_size=1, diag_pivot_thresh=0.1) if len(self._tight) else None
-        )
+        square = columns[self._tight]
+        self._lu = (Peeled if fills_in else factorize_basis)(square) if len(self._tight) else None
+        self.fills_in: bool = fills_in or (self._lu is not None and self._lu.nnz > _MOST_FILL * square.nnz)
 
     def edges(self, variables: Indices) -> Floats:
         equations = self._equations
