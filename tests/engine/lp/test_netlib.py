@@ -20,6 +20,12 @@ def test_optimum(name, start):
     assert chubanov.solve(chubanov.read(netlib_path(name)), start=start).objective == netlib_optimum(name)
 
 
+@pytest.mark.parametrize("name", ["afiro", "sc50a", "sc50b", "kb2", "adlittle", "blend", "share2b"])
+def test_the_smallest_are_finished_by_the_fold_by_default(name):
+    stats = chubanov.solve(chubanov.read(netlib_path(name))).stats
+    assert stats.fold_walks == stats.walks > 0
+
+
 @pytest.mark.parametrize("name", INFEASIBLE)
 def test_infeasible(name):
     assert chubanov.solve(chubanov.read(netlib_path(name, "infeasible"))).status == "infeasible"

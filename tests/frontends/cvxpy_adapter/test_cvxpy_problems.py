@@ -237,8 +237,9 @@ def test_an_optimum_that_hangs_on_rounding_draws_a_warning_and_one_of_short_numb
             cp.Minimize(x[0]), [x[0] + slope * x[1] == slope, x[0] + (slope + step) * x[1] == slope + 2 * step]
         )
 
-    with pytest.warns(chubanov.ChubanovWarning, match="rounding in its data"):
+    with pytest.warns(chubanov.ChubanovWarning, match="rounding in its data") as caught:
         assert solved(nearly_parallel(math.pi, 40 * math.ulp(math.pi))).status == "optimal"
+    assert caught[0].filename == __file__
     assert solved(nearly_parallel(1, 1e-11)).objective == -1
 
 

@@ -381,5 +381,6 @@ def test_a_short_number_means_what_it_says_and_an_optimum_is_never_rounded_up_to
     x.lb = model.objective.value
     assert model.optimize() == "optimal"
     x.lb = 1.0
-    with pytest.warns(chubanov.ChubanovWarning, match="infeasible by only"):
+    with pytest.warns(chubanov.ChubanovWarning, match="infeasible by only") as caught:
         assert model.optimize() == "infeasible"
+    assert caught[0].filename == __file__
