@@ -27,16 +27,17 @@ _TRIAL_GRANT, _TRIAL_SHARE = 300_000, 0.4
 _PROBE_GRANT, _PROBE_SHARE, _EARNED_WORK = 20_000, 0.03, 700
 _NO_RISE = 1e-9
 _PROBE_ROUNDS = 8
-# Beside 1 for an average gain. The last two count as far as propagation, and not the LP, closes the nodes.
+# Beside 1 for an average gain. The last two count as far as the model is like a schedule.
 _SHRINKAGE_WEIGHT, _MORE_SHRINKAGE_WEIGHT, _BLAME_WEIGHT = 0.3, 30.0, 10.0
-_LEAST_SUCCESS = 0.1  # from which probing needs no budget
+_LEAST_LIKENESS = 0.1  # to a schedule, from which probing needs no budget
+_FLAT_GAIN = 1e-6  # of the mean gain
 
 
 class Brancher:
     def __init__(
         self, problem: Presolved, pseudocosts: Pseudocosts, numbers: Iterator[int], credit: Credit, clock: Clock
     ) -> None:
-        self._credit = credit
+        self._credit, self._gains, self._flat_gains = credit, 2, 1
         self._pseudocosts, self._numbers, self._clock, self._given = pseudocosts, numbers, clock, problem.given_bounds
         self._trials, self._probes = (
             Budget(clock, _TRIAL_GRANT, _TRIAL_SHARE),
@@ -48,6 +49,8 @@ class Brancher:
         if gain == math.inf:
             self._pseudocosts.observe_cutoff(self._given[k])
         elif distance > 1e-6 and math.isfinite(gain):
+            self._gains += 1
+            self._flat_gains += gain <= _FLAT_GAIN * self._pseudocosts.mean_gain
             self._pseudocosts.observe_gain(self._given[k], max(gain, 0.0) / distance)
 
     def observe_inferences(self, k: int, count: int) -> None:
@@ -71,13 +74,13 @@ class Brancher:
         order = np.argsort(-self._scores(bounds, distances))[:_MOST_CANDIDATES]
         unreliable = self._pseudocosts.observations(self._given[bounds[order]]).min(axis=1) < _RELIABLE
         to_try = unreliable & (self._trials.left > 0 and len(order) > 1)
-        probed = order if self._probes.left > 0 or self._credit.success > _LEAST_SUCCESS else order[to_try]
+        probed = order if self._probes.left > 0 or self._likeness > _LEAST_LIKENESS else order[to_try]
         if not len(probed):
             return int(order[0])
         if (children := self._probe(domain, bounds[probed].ravel(), new[probed].ravel())) is None:
             return None
         expected, merits = self._estimates(bounds, distances)
-        merits[probed] += (_SHRINKAGE_WEIGHT + _MORE_SHRINKAGE_WEIGHT * self._credit.success) * _shrinkage(
+        merits[probed] += (_SHRINKAGE_WEIGHT + _MORE_SHRINKAGE_WEIGHT * self._likeness) * _shrinkage(
             domain.bounds, children
         ).reshape(-1, 2)
         scores = (expected + merits).prod(axis=1)
@@ -100,13 +103,18 @@ class Brancher:
                 break
         return best
 
+    @property
+    def _likeness(self) -> float:
+        """To a schedule, up to one: propagation closes the nodes, and half the branches gain nothing in the LP."""
+        return self._credit.success * min(2 * self._flat_gains / self._gains, 1.0) ** 2
+
     def _scores(self, bounds: Indices, distances: Floats) -> Floats:
         scores: Floats = np.add(*self._estimates(bounds, distances)).prod(axis=1)
         return scores
 
     def _estimates(self, bounds: Indices, distances: Floats) -> tuple[Floats, Floats]:
         expected, merits = self._pseudocosts.estimates(self._given[bounds], distances)
-        if weight := _BLAME_WEIGHT * self._credit.success:
+        if weight := _BLAME_WEIGHT * self._likeness:
             merits += weight * self._pseudocosts.blame(self._given[bounds])
         return expected, merits
 
