@@ -24,7 +24,7 @@ _MOST_CANDIDATES = 20
 _LOOKAHEAD = 6  # trials in a row that find nothing better
 _TRIAL_ITERATIONS = 60
 _TRIAL_GRANT, _TRIAL_SHARE = 300_000, 0.4
-_PROBE_GRANT, _PROBE_SHARE, _EARNED_WORK = 20_000, 0.03, 700
+_PROBE_GRANT, _PROBE_SHARE, _EARNED_WORK = 20_000, 0.03, 4000
 _NO_RISE = 1e-9
 _PROBE_ROUNDS = 8
 # Beside 1 for an average gain. The last two count as far as the model is like a schedule.
