@@ -158,8 +158,9 @@ class NodeSolver:
         self._observe(node, lp.objective)
         safe = self._bounder.safe(duals, bounds)
         self._take_safe(node, domain, safe)
-        values = np.minimum(np.maximum(lp.values(), bounds[0::2]), -bounds[1::2])
-        objective = float(self.problem.cost @ values)
+        values = lp.values()
+        objective = float(self.problem.cost @ values)  # before clipping, which may lift it past a limit that it ties
+        values = np.minimum(np.maximum(values, bounds[0::2]), -bounds[1::2])
         values[self._unmet_conditions(values, bounds)] = 0.5  # as good as fractional
         columns = self._fractional(values, FRACTIONAL)
         if not len(columns):
