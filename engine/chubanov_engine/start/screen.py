@@ -52,7 +52,11 @@ def _solvers(size: int, places: tuple[Indices, Indices], entries: Floats, is_reg
         table = np.zeros((size, size))
         table[places] = entries
         return lambda targets: np.linalg.solve(table, targets), lambda targets: np.linalg.solve(table.T, targets)
+    # SuperLU puts long columns last, but a long row can make its factors ten times as large.
+    in_rows, in_columns = map(np.bincount, places)
+    if in_rows @ in_rows > in_columns @ in_columns:
+        return _solvers(size, places[::-1], entries, is_regular)[::-1]
     from scipy.sparse import csc_array
 
-    factors = factorize(csc_array((entries, places), shape=(size, size)), is_regular=is_regular)
+    factors = factorize(csc_array((entries, places), shape=(size, size)), is_regular=is_regular, relax=1, panel_size=1)
     return factors.solve, lambda targets: factors.solve(targets, "T")
