@@ -54,3 +54,11 @@ def test_they_are_imported_only_when_used_and_their_tables_stay_as_they_were():
             del defines.SOLVER_MAP_CONIC["CHUBANOV"]
         print(state() == before)
     """) == ["True set()", "0.0 2.0", "True"]
+
+
+def test_cobra_reads_sbml_beside_pulp_and_highs():
+    assert run("""
+        from importlib.resources import files
+        import pulp, highspy, cobra
+        print(len(cobra.io.read_sbml_model(str(files("cobra") / "data" / "textbook.xml.gz")).reactions))
+    """) == ["95"]
