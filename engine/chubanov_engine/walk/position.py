@@ -26,7 +26,7 @@ class Position:
     def __init__(self, program: RoundedProgram, basis: Basis, run: Run) -> None:
         self.program, zero = program, program.arithmetic.number(0)
         self._tolerances = Tolerances.of(program.arithmetic)
-        self._shared = Shared(self._tolerances, Ties(program.size), run)
+        self._shared = Shared(self._tolerances, Ties(program.size, program.arithmetic), run)
         self.tableau = tableau_of(program, basis == BASIC, ~program.fixed, run)
         resting = np.where(program.has_lower, AT_LOWER, np.where(program.has_upper, AT_UPPER, AT_ZERO))
         self.basis: Basis = np.where((basis == AT_UPPER) & program.has_upper, AT_UPPER, resting).astype(np.int8)
