@@ -106,7 +106,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--model", choices=["iJO1366", "textbook", "salmonella"], default="iJO1366")
     parser.add_argument("--knockouts", type=int, default=300, help="how many; 0 for none")
-    parser.add_argument("--limit", type=float, default=200, help="seconds for each flux variability; 0 for none")
+    parser.add_argument("--limit", type=float, default=400, help="seconds for each flux variability; 0 for none")
     chosen = parser.parse_args()
     if chosen.knockouts > 0:
         knockouts(chosen.model, chosen.knockouts, limit=60)
