@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from scipy.sparse import csc_array
     from scipy.sparse.linalg import SuperLU
 
+FOR_A_BASIS: dict[str, Any] = {"relax": 1, "panel_size": 1}  # too sparse to gain from padded supernodes or wide panels
+
 
 class Singular(RuntimeError):
     """The matrix has no LU factors in doubles."""

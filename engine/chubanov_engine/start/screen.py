@@ -7,7 +7,7 @@ import numpy as np
 from chubanov_engine.basis.status import AT_LOWER, AT_UPPER, BASIC, Basis, on_existing_bounds
 from chubanov_engine.numbers.program import LinearProgram
 from chubanov_engine.numbers.rationals import Array, Floats, Indices
-from chubanov_engine.numbers.superlu import Singular, factorize
+from chubanov_engine.numbers.superlu import FOR_A_BASIS, Singular, factorize
 
 _TOLERANCE = 1e-9
 _MOST_DENSE = 150  # rows
@@ -58,5 +58,5 @@ def _solvers(size: int, places: tuple[Indices, Indices], entries: Floats, is_reg
         return _solvers(size, places[::-1], entries, is_regular)[::-1]
     from scipy.sparse import csc_array
 
-    factors = factorize(csc_array((entries, places), shape=(size, size)), is_regular=is_regular, relax=1, panel_size=1)
+    factors = factorize(csc_array((entries, places), shape=(size, size)), is_regular=is_regular, **FOR_A_BASIS)
     return factors.solve, lambda targets: factors.solve(targets, "T")

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from chubanov_engine.numbers.rationals import Floats, Indices
-from chubanov_engine.numbers.superlu import factorize
+from chubanov_engine.numbers.superlu import FOR_A_BASIS, factorize
 
 _MOST_UPDATES = 48
 
@@ -52,4 +52,4 @@ class UpdatedBasis:
         self._count += 1
 
     def _factorize(self) -> None:
-        self._factors, self._count = factorize(self._equations[:, self.basic], relax=1, panel_size=1), 0
+        self._factors, self._count = factorize(self._equations[:, self.basic], **FOR_A_BASIS), 0

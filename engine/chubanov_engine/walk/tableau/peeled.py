@@ -1,23 +1,22 @@
 """Sparse LU factors that take a basis's triangular part first. SuperLU's own order can fill in ten times as much."""
 
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from chubanov_engine.numbers.rationals import Floats, Indices
-from chubanov_engine.numbers.superlu import factorize
+from chubanov_engine.numbers.superlu import FOR_A_BASIS, factorize
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
     from scipy.sparse.linalg import SuperLU
 
-_OPTIONS: dict[str, Any] = {"relax": 1, "panel_size": 1}
 _MOST_PASSES = 30
 
 
 def factorize_basis(matrix: "csc_array[np.float64]") -> "SuperLU":
     """In SuperLU's own order."""
-    return factorize(matrix, diag_pivot_thresh=0.1, **_OPTIONS)
+    return factorize(matrix, diag_pivot_thresh=0.1, **FOR_A_BASIS)
 
 
 class Peeled:
@@ -31,7 +30,7 @@ class Peeled:
             rows = np.concatenate([rows, other_rows[nucleus.perm_r.argsort()]])
             columns = np.concatenate([columns, other_columns[nucleus.perm_c.argsort()]])
         self._orders, ordered = (rows, columns), matrix[:, columns][rows]
-        self._lu = factorize(ordered, is_regular=True, permc_spec="NATURAL", diag_pivot_thresh=0, **_OPTIONS)
+        self._lu = factorize(ordered, is_regular=True, permc_spec="NATURAL", diag_pivot_thresh=0, **FOR_A_BASIS)
         self.nnz: int = self._lu.nnz
 
     def solve(self, targets: Floats, how: Literal["N", "T"] = "N") -> Floats:
