@@ -5,6 +5,8 @@ import math
 import random
 from fractions import Fraction
 
+import numpy as np
+
 import chubanov
 from chubanov import Constraint, Problem, Variable
 from chubanov_engine.integer.problem import tuning
@@ -197,3 +199,40 @@ def enumerated(problem):
 def answer(problem, **options):
     solution = chubanov.solve(problem, **options)
     return str(solution.status), solution.objective if solution.status == "optimal" else None
+
+
+def late_jobs(seed, count=7):
+    """Jobs on one machine, each with a release time and a tail, in big-M form. Returns the optimum too."""
+    rng = random.Random(seed)
+    jobs = [(rng.randint(0, 25), rng.randint(3, 14), rng.randint(0, 25)) for _ in range(count)]
+    variables = {f"t{job}": Variable(release, 200) for job, (release, _, _) in enumerate(jobs)}
+    constraints = {
+        f"end{job}": ({"end": 1, f"t{job}": -1}, length + tail) for job, (_, length, tail) in enumerate(jobs)
+    }
+    for a, b in itertools.combinations(range(count), 2):
+        variables[first := f"first{a}{b}"] = Variable(0, 1, True)
+        constraints[f"{a} before {b}"] = {f"t{b}": 1, f"t{a}": -1, first: -250}, jobs[a][1] - 250
+        constraints[f"{b} before {a}"] = {f"t{a}": 1, f"t{b}": -1, first: 250}, jobs[b][1]
+
+    def end_of(order):
+        now = end = 0
+        for release, length, tail in order:
+            now = max(now, release) + length
+            end = max(end, now + tail)
+        return end
+
+    problem = Problem(objective={"end": 1}, variables=variables | {"end": Variable(0, None)}, constraints=constraints)
+    return problem, min(map(end_of, itertools.permutations(jobs)))
+
+
+def exclusions(seed, count=15):
+    """Binaries with a cost, of which many triples of values are ruled out. Returns the optimum too, if there is one."""
+    rng, names = random.Random(seed), [f"n{index}" for index in range(count)]
+    triples = [{name: rng.choice([1, -1]) for name in rng.sample(names, 3)} for _ in range(rng.randint(55, 75))]
+    constraints = {f"r{k}": (terms, 1 - list(terms.values()).count(-1)) for k, terms in enumerate(triples)}
+    objective = {name: rng.randint(-3, 3) for name in names}
+    points = np.arange(2**count)[:, None] >> np.arange(count) & 1
+    for terms, lower in constraints.values():
+        points = points[points @ [terms.get(name, 0) for name in names] >= lower]
+    problem = Problem(objective=objective, variables=dict.fromkeys(names, (0, 1, True)), constraints=constraints)
+    return problem, min((points @ list(objective.values())).tolist(), default=None)

@@ -85,15 +85,19 @@ def _only(data: ProblemData, members: Iterable[Member]) -> ProblemData:
 def _used(data: ProblemData, members: list[Member], answer: Answer) -> list[Member]:
     sources = Lowering(data).sources
     used = {
-        sources[row] for step in answer._proof or () for rows in _rows_of(step) for row in rows if row < len(sources)
+        sources[row]
+        for step in answer._proof or ()
+        for rows in _rows_of(step)
+        for row in rows
+        if 0 <= row < len(sources)
     }
     return [member for member in members if member.kind == "variable" or member[:2] in used]
 
 
 def _rows_of(step: steps.ProofStep | steps.Side) -> Iterator[list[int]]:
-    if isinstance(step, steps.Leaf | steps.Tighten | steps.Side):
+    if isinstance(step, steps.Leaf | steps.Tighten | steps.Side | steps.Clause):
         yield step.multipliers.rows.tolist()
-    if isinstance(step, steps.Propagate | steps.Side):
+    if isinstance(step, steps.Propagate | steps.Side | steps.Clause):
         yield from (each.rows.tolist() for each in step.rounds)
     elif isinstance(step, steps.Cut):
         yield from (*_rows_of(step.down), *_rows_of(step.up))

@@ -19,14 +19,15 @@ from chubanov_engine.integer.propagation import linear
 from chubanov_engine.integer.propagation.domain import ROOT_DOMAIN, Domain
 from chubanov_engine.integer.propagation.linear import Propagator
 from chubanov_engine.integer.propagation.root import Known, replayed
+from chubanov_engine.integer.propagation.trail import as_steps
 from chubanov_engine.numbers.rationals import objects
 from chubanov_engine.numbers.run import Run
 from integer_programs import answer, awkward_program, enumerated, feasible_slices, model_of
 
 
-@pytest.fixture(autouse=True, params=[0, math.inf], ids=["in arrays", "by the queue"])
+@pytest.fixture(autouse=True, params=[-1, math.inf], ids=["after a product", "by the queue"])
 def either_way(request, monkeypatch):
-    monkeypatch.setattr(linear, "_LONG_QUEUE", request.param)
+    monkeypatch.setattr(linear, "_WORK_OF_A_PRODUCT", request.param)
     with np.errstate(all="ignore"):
         yield
 
@@ -76,13 +77,14 @@ def test_no_point_within_the_cutoff_is_lost(make):
         points = [point for point, cost in zip(points, costs, strict=True) if cutoff is None or cost <= cutoff]
         propagator.set_cutoff(cutoff)
         domain = propagator.problem.domain.copy()
-        if propagator.propagate(domain)[1]:
+        if propagator.propagate(domain, []):
             assert not points
             continue
         assert all(holds(domain, point) for point in points)
         bounds = np.flatnonzero(propagator.is_integer & (domain + domain[np.arange(len(domain)) ^ 1] < 0))
-        probes = propagator.probe(domain, bounds, domain[bounds] + 1)
-        for k, child, fails in zip(bounds.tolist(), probes.domains, probes.failed, strict=True):
+        for k in bounds.tolist():
+            (child := domain.copy())[k] += 1
+            fails = propagator.propagate(child, [], [k]) is not None
             inside = [point for point in points if (-1) ** k * point[k // 2] > domain[k]]
             assert not inside if fails else all(holds(child, point) for point in inside)
             moved, failures = moved + np.count_nonzero((child != domain) & ~propagator.is_integer), failures + fails
@@ -110,12 +112,12 @@ def test_the_checker_takes_each_bound_and_none_that_is_too_tight(make):
     for seed in range(120):
         problem = make(seed)
         model, propagator = prepared(problem)
-        trail = propagator.propagate(propagator.problem.domain.copy())[0]
-        for rounds in (propagator.steps(trail), replayed(model, propagator, trail, Known(model))):
+        propagator.propagate((presolved := propagator.problem).domain.copy(), trail := [])
+        for rounds in (as_steps(presolved, trail), replayed(model, presolved, trail, Known(model))):
             Checker(problem._data).follow(Propagate(0, rounds))
         if not trail or Checker(problem._data)._open[0].is_empty:  # where bounds cross, every claim holds
             continue
-        for row, column, upper, _ in zip(*propagator.steps(trail[:1])[0], strict=True):
+        for row, column, upper, _ in zip(*as_steps(presolved, trail[:1])[0], strict=True):
             is_integer, where = column in problem._data.integers, (np.array([each]) for each in (row, column, upper))
             best = Implied(*where, objects([strongest(problem, row, column, upper)]))
             Checker(problem._data).follow(Propagate(0, (best,)))
@@ -136,7 +138,8 @@ def test_a_long_chain_of_implications_is_followed_to_its_end():
     rows = {f"r{k}": ({f"x{k}": 1, f"x{k + 1}": -1}, 0, None) for k in range(299)} | {"end": ({"x299": 1}, 1, None)}
     variables = {f"x{k}": (0, 1, True) for k in range(300)}
     _, propagator = prepared(Problem(objective={}, variables=variables, constraints=rows))
-    assert len(propagator.propagate(propagator.problem.domain.copy())[0]) == 300
+    propagator.propagate(propagator.problem.domain.copy(), trail := [])
+    assert len(trail) == 300
 
 
 CHAIN = Problem(
@@ -156,7 +159,7 @@ def test_the_cutoff_runs_through_continuous_columns_and_only_what_is_used_is_wri
     steps = []
     model, propagator = prepared(CHAIN, steps.append)
     model.incumbent.offer(objects(map(mpq, [0, 3, 10, 0, 1])))
-    domain = Domain(0, ROOT_DOMAIN, propagator, model.incumbent)
+    domain = Domain(1, ROOT_DOMAIN, propagator, model.incumbent)
     assert domain.propagate() is None
     assert domain.bounds.tolist() == [0, -3, 3, -6, 7, -10, 0, -10, 1, -1]
     domain.prove_integers()
@@ -167,6 +170,8 @@ def test_a_tie_with_the_best_point_closes_a_node():
     checker = Checker(CHAIN._data)
     model, propagator = prepared(CHAIN, checker.follow)
     model.incumbent.offer(objects(map(mpq, [0, 3, 7, 0, 1])))
-    assert Domain(0, ROOT_DOMAIN, propagator, model.incumbent).propagate().is_cutoff
+    conflict = (domain := Domain(0, ROOT_DOMAIN, propagator, model.incumbent)).propagate()
+    assert conflict.is_tie
+    domain.prove(conflict.needs)
     checker.follow(Leaf(0, NO_MULTIPLIERS, mpq(7)))
     assert (checker.open_nodes, checker.bound) == (0, 7)

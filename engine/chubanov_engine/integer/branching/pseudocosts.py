@@ -8,6 +8,7 @@ _GAINS, _SOLVES, _CUTOFFS, _INFERENCES, _PROPAGATIONS, _CONFLICTS = range(6)
 _CUTOFF_WEIGHT = 0.1  # these three are beside 1 for an average gain
 _INFERENCE_WEIGHT = 0.01
 _DISTANCE_WEIGHT = 1e-4
+_DECAY = 0.97  # of the earlier conflicts, with each new one
 
 
 class Pseudocosts:
@@ -33,8 +34,9 @@ class Pseudocosts:
         self._count(k, _INFERENCES, count)
         self._count(k, _PROPAGATIONS, 1)
 
-    def observe_conflicts(self, ends: Indices) -> None:
-        np.add.at(self.table[_CONFLICTS], ends, 1)
+    def observe_conflict(self, ends: Indices) -> None:
+        self.table[_CONFLICTS] *= _DECAY
+        self.table[_CONFLICTS, ends] += 5
 
     def observations(self, ends: Indices) -> Floats:
         return np.asarray(self.table[_SOLVES, ends] + self.table[_CUTOFFS, ends])
@@ -53,7 +55,7 @@ class Pseudocosts:
         return conflicts / (float(conflicts.mean()) + 1)
 
     def add(self, table: Floats) -> None:
-        self.table += table
+        self.table = np.maximum(self.table + table, 0.0)
         self._totals = self.table.sum(axis=1).tolist()
 
     def _count(self, k: int, kind: int, amount: float) -> None:

@@ -12,16 +12,17 @@ from chubanov_engine.integer.proof.log import exact_multipliers
 from chubanov_engine.integer.proof.steps import Implied, Propagate
 from chubanov_engine.integer.propagation.linear import Propagator
 from chubanov_engine.integer.propagation.root import BestCase, Known, replayed
+from chubanov_engine.integer.propagation.trail import Trail, behind
 from chubanov_engine.numbers.rationals import ONE, Floats, Rational, objects
 
 
-def propagate(model: Model, propagator: Propagator, domain: Floats) -> bool:
+def propagate(model: Model, propagator: Propagator, domain: Floats, changed: list[int] | None = None) -> bool:
     """`domain` holds the model's bounds in doubles, and follows them. Says whether one moved."""
     propagator.set_cutoff(model.incumbent.cutoff)
-    trail, conflict = propagator.propagate(domain)
+    trail, known = Trail(), Known(model)
+    conflict = propagator.propagate(domain, trail, changed)
     needed = [end for end, _, _ in trail] if conflict is None else conflict.needs
-    known = Known(model)
-    if steps := replayed(model, propagator, propagator.behind(trail, set(needed)), known):
+    if steps := replayed(model, propagator.problem, behind(trail, set(needed)), known):
         model.log.write(Propagate(ROOT, steps))
     if conflict is not None:
         raise model.close_empty(conflict.multipliers)

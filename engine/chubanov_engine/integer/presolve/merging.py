@@ -38,7 +38,7 @@ def _packing_rows(table: CliqueTable, problem: Presolved) -> Mask:
     """The inequalities that say just that at most one of some literals is true, and are all that their row says."""
     each = table.inequalities
     slacks = -each.sides - each.total(each.weights * problem.domain[each.ends])
-    is_odd = (each.weights != 1) | ~table.is_binary[each.ends] | (abs(problem.domain[each.ends]) > 1)
+    is_odd = (each.weights != 1) | ~problem.is_binary[each.ends] | (abs(problem.domain[each.ends]) > 1)
     is_alone = np.bincount(each.rows, minlength=1)[each.rows] == 1
     packing: Mask = (each.total(is_odd) == 0) & (slacks == 1) & (each.lengths > 1) & is_alone
     return packing

@@ -4,25 +4,22 @@ A value that fails fixes the column. A bound that follows from both values holds
 with room to spare gets a stronger coefficient. The other implications are kept, as a source of cliques and cuts.
 """
 
-from collections.abc import Iterator
+from operator import itemgetter, mul
 
 import numpy as np
 
 from chubanov_engine.integer.presolve.bounds import propagate, write_bounds
 from chubanov_engine.integer.presolve.rows import worst_case
 from chubanov_engine.integer.problem import BY_BOUNDS, Budget, Derivation, Effort, Model, tuning
-from chubanov_engine.integer.problem.ends import column_of, end_of, opposite, sign_of
+from chubanov_engine.integer.problem.ends import LOWER, column_of, end_of, opposite, sign_of
 from chubanov_engine.integer.problem.presolved import Presolved, rounded_down
 from chubanov_engine.integer.proof.log import exact_multipliers
 from chubanov_engine.integer.proof.steps import Side
-from chubanov_engine.integer.propagation.implications import NO_IMPLICATIONS, Implications, Probes, by_cases, lifted
-from chubanov_engine.integer.propagation.linear import Propagator
-from chubanov_engine.numbers.groups import expanded
-from chubanov_engine.numbers.rationals import ONE, ZERO, Floats, Indices, objects
+from chubanov_engine.integer.propagation.implications import Implications, Probe, by_cases, lifted
+from chubanov_engine.integer.propagation.linear import Inequality, Propagator
+from chubanov_engine.numbers.rationals import ONE, ZERO, objects
 
-_WORK_OF_A_ROW, _WORK_OF_A_REDUCTION = 5, 400
-_ENTRIES_AT_ONCE = 500_000  # of the matrix, times the probes of a batch
-_MOST_AT_ONCE = 64  # columns; what one batch finds helps the next
+_WORK_OF_A_ROW, _WORK_OF_A_COLUMN, _WORK_OF_A_REDUCTION = 5, 40, 400
 _MOST_IMPLICATIONS = 500_000
 _LONGEST_ROW = 100
 _LEAST_CHANGE = 1e-3
@@ -35,67 +32,53 @@ class Prober:
         self._budget = Budget(effort, tuning.PROBING)
         self._budget.earn(_WORK_OF_A_ROW * problem.height)
         self._successor: dict[int, int] = {}  # of a row that has been strengthened
-        self._found = [NO_IMPLICATIONS]
+        self._found: list[tuple[int, int, float]] = []
         self.reductions = 0
         each = self._propagator.inequalities
         is_one_sided = np.bincount(each.rows, minlength=1)[each.rows] == 1
-        may_gain = is_one_sided & (each.lengths <= _LONGEST_ROW) & (each.rows != problem.cutoff_row)
-        terms = np.flatnonzero(may_gain[each.owners])
-        self._terms_by_column = terms[np.argsort(each.ends[terms], kind="stable")]
-        self._first_terms = np.searchsorted(column_of(each.ends[self._terms_by_column]), np.arange(problem.width + 1))
+        self._may_gain = (is_one_sided & (each.lengths <= _LONGEST_ROW) & (each.rows != problem.cutoff_row)).tolist()
 
-    @property
-    def implications(self) -> Implications:
-        return Implications(*map(np.concatenate, zip(*self._found, strict=True)))
-
-    def probe(self) -> None:
+    def probe(self) -> Implications:
         """The columns that are in the most rows go first."""
-        problem, domain = self._problem, self._domain
+        problem = self._problem
         counts = np.bincount(column_of(self._propagator.inequalities.ends), minlength=problem.width)
-        waiting = problem.integers[np.argsort(-counts[problem.integers], kind="stable")]
-        size = int(np.clip(_ENTRIES_AT_ONCE // (len(problem.entries) + len(domain) + 1) // 2, 1, _MOST_AT_ONCE))
+        binaries = np.flatnonzero(problem.is_binary[LOWER])
         with self._budget:
-            while self._budget.left > 0:
-                self._effort.tick()
-                waiting = waiting[domain[end_of(waiting, False)] + domain[end_of(waiting, True)] == -1]
-                if not len(waiting):
-                    break
-                self._probe(waiting[:size])
-                waiting = waiting[size:]
+            for column in binaries[np.argsort(-counts[binaries], kind="stable")].tolist():
+                if self._budget.left > 0 and self._is_open(column):
+                    self._effort.tick()
+                    self._effort.work += _WORK_OF_A_COLUMN
+                    self._probe(column)
+        found = np.array(self._found).reshape(-1, 3).T
+        literals, ends = problem.given_ends[found[:2].astype(np.intp)]
+        return Implications(literals, ends, found[2])
 
-    def _probe(self, columns: Indices) -> None:
-        before, literals = self._domain.copy(), (end_of(columns[:, None], np.arange(2))).ravel()
-        probes = Probes(self._model, self._propagator, before, literals)
-        domains, failed = probes.propagated.domains, probes.propagated.failed
-        for case in np.flatnonzero(failed).tolist():
-            if self._is_open(literal := self._literal(probes, case)):
-                terms, value = {column_of(literal): -sign_of(literal)}, -self._model.bound(literal)
-                refutation = by_cases(self._model, terms, value, literal, probes.refutation(case), BY_BOUNDS)
-                self._impose(opposite(literals[case]), refutation)
-        domains[np.repeat(failed[0::2] | failed[1::2], 2)] = before
-        self._take_common(probes, np.minimum(domains[0::2], domains[1::2]))
-        cases, ends = (domains > before).nonzero()
-        is_other = column_of(ends) != column_of(literals[cases])
-        cases, ends, given = cases[is_other], ends[is_other], self._problem.given_ends
-        for case, inequality in self._with_room(probes, np.unique(cases)):
-            self._strengthen(probes, case, inequality)
-        if sum(len(each.ends) for each in self._found) < _MOST_IMPLICATIONS:
-            self._found.append(Implications(given[literals[cases]], given[ends], domains[cases, ends]))
+    def _is_open(self, column: int) -> bool:
+        return bool(self._domain[end_of(column, False)] + self._domain[end_of(column, True)] == -1)
 
-    def _literal(self, probes: Probes, case: int) -> int:
-        return int(self._problem.given_ends[probes.literals[case]])
-
-    def _is_open(self, literal: int) -> bool:
-        return bool(self._model.bound(literal) + self._model.bound(opposite(literal)) == -1)
-
-    def _take_common(self, probes: Probes, common: Floats) -> None:
+    def _probe(self, column: int) -> None:
         model, domain = self._model, self._domain
-        for pair, k in zip(*(each.tolist() for each in (common > domain).nonzero()), strict=True):
-            literal, given = self._literal(probes, 2 * pair), int(self._problem.given_ends[k])
-            if self._is_open(literal) and not common[pair, k] - domain[k] <= _LEAST_CHANGE * (abs(common[pair, k]) + 1):
-                (true, above), (false, below) = (probes.explain(case, [k]) for case in (2 * pair, 2 * pair + 1))
+        probes = true, false = [Probe(model, self._propagator, domain, end_of(column, each)) for each in (False, True)]
+        for probe in probes:
+            if probe.conflict is not None:
+                empty = Side(probe.conflict.multipliers, ZERO, True, probe.explain(probe.conflict.needs)[0].rounds)
+                terms, value = {column_of(probe.given): -sign_of(probe.given)}, -model.bound(probe.given)
+                self._impose(opposite(probe.literal), by_cases(model, terms, value, probe.given, empty, BY_BOUNDS))
+                return
+        moved = [dict(map(itemgetter(0, 1), probe.trail)) for probe in probes]
+        for k in moved[0].keys() & moved[1].keys():
+            common, given = min(moved[0][k], moved[1][k]), self._problem.given_ends.item(k)
+            if self._is_open(column) and common - domain[k] > _LEAST_CHANGE * (abs(common) + 1):
+                (up, above), (down, below) = true.explain([k]), false.explain([k])
                 value = min(above[given], below[given])  # type: ignore[type-var]
-                self._impose(k, by_cases(model, {column_of(given): sign_of(given)}, value, literal, true, false))
+                self._impose(k, by_cases(model, {column_of(given): sign_of(given)}, value, true.given, up, down))
+        for probe, bounds in zip(probes, moved, strict=True):
+            for own in (true.literal, false.literal) if bounds else ():
+                for number in filter(self._may_gain.__getitem__, self._propagator.users(own)):
+                    if _has_room(each := self._propagator.inequality(number), own, probe) and self._is_open(column):
+                        self._strengthen(probe, each)
+            if len(self._found) < _MOST_IMPLICATIONS:
+                self._found += [(probe.literal, end, bound) for end, bound in bounds.items()]
 
     def _impose(self, k: int, derivation: Derivation) -> None:
         """Make a bound of a derived row on one column."""
@@ -104,39 +87,28 @@ class Prober:
         del model.rows[number]
         write_bounds(model, {given: derivation.lower}, {given: number})
         self._domain[k] = max(self._domain[k], rounded_down(objects([derivation.lower]))[0])
-        propagate(model, self._propagator, self._domain)
+        propagate(model, self._propagator, self._domain, [k])
         self._count_reduction()
 
-    def _with_room(self, probes: Probes, cases: Indices) -> Iterator[tuple[int, int]]:
-        """The inequalities on a literal's column that have room to spare, even at their worst, where it is true."""
-        each, columns = self._propagator.inequalities, column_of(probes.literals[cases])
-        which, places = expanded(self._first_terms[columns], np.diff(self._first_terms)[columns])
-        cases, own = cases[which], self._terms_by_column[places]
-        owners = each.owners[own]
-        which, terms = expanded(each.starts[owners], each.lengths[owners])
-        worst = each.weights[terms] * probes.propagated.domains[cases[which], opposite(each.ends[terms])]
-        room = (np.bincount(which, worst, len(owners)) - each.sides[owners]) / each.weights[own]
-        has_room = (room > _LEAST_CHANGE) & ((room <= 1 + _LEAST_CHANGE) | (each.ends[own] == probes.literals[cases]))
-        return zip(cases[has_room].tolist(), owners[has_room].tolist(), strict=True)
-
-    def _strengthen(self, probes: Probes, case: int, inequality: int) -> None:
-        model, literal = self._model, self._literal(probes, case)
-        origin = int(self._propagator.inequalities.rows[inequality])
-        if not self._is_open(literal) or self._budget.left < 0:
-            return
+    def _strengthen(self, probe: Probe, inequality: Inequality) -> None:
         self._effort.work += _WORK_OF_A_REDUCTION
-        row = model.rows[number := self._successor.get(origin, origin)]
-        ((sign, side),) = row.sides()
-        true, known = probes.explain(case, (opposite(k) for k in self._propagator.terms(inequality).ends))
-        terms, worst = dict(row.terms(sign)), worst_case(known, row, sign)
-        if worst is None or worst - side <= _LEAST_CHANGE * abs(row.floats).max():
-            return
-        false = Side(exact_multipliers({number: ONE * sign}), ZERO)
-        self._successor[origin] = model.add(lifted(model, terms, side, worst - side, literal, true, false))
-        del model.rows[number]
-        self._count_reduction()
+        model, row = self._model, self._model.rows[number := self._successor.get(inequality.row, inequality.row)]
+        ((sign, side),), (true, known) = row.sides(), probe.explain(inequality.others)
+        if (worst := worst_case(known, row, sign)) is not None and worst - side > _LEAST_CHANGE * abs(row.floats).max():
+            false = Side(exact_multipliers({number: ONE * sign}), ZERO)
+            stronger = lifted(model, dict(row.terms(sign)), side, worst - side, probe.given, true, false)
+            self._successor[inequality.row] = model.add(stronger)
+            del model.rows[number]
+            self._count_reduction()
 
     def _count_reduction(self) -> None:
         self.reductions += 1
         self._effort.work += _WORK_OF_A_REDUCTION
         self._budget.earn(tuning.PROBED_REDUCTION / (1 + self.reductions / 300))
+
+
+def _has_room(each: Inequality, own: int, probe: Probe) -> bool:
+    """Whether it has room to spare, even at its worst, where the literal is true. `own` is its end of that column."""
+    worst = sum(map(mul, each.weights, map(probe.domain.item, each.others)))
+    room = (worst - each.side) / each.weights[each.ends.index(own)]
+    return bool(room > _LEAST_CHANGE and (room <= 1 + _LEAST_CHANGE or own == probe.literal))

@@ -36,6 +36,7 @@ class Presolved:
         self._has_bound = np.fromiter((bound is not None for bound in bounds), bool, len(bounds))
         self._bounds = np.where(self._has_bound, bounds, ZERO)
         self.domain = np.where(self._has_bound, rounded_down(self._bounds), -np.inf)
+        self.is_binary: Mask = (self.integer & (self.domain[LOWER] + self.domain[UPPER] == -1)).repeat(2)  # by end
         self.is_boxed = bool(np.isfinite(self.domain).all())
         self._definitions = list(model.definitions)
         self._fixed_values = np.where(model.fixed, objects(model.bounds[LOWER]), ZERO)  # by the program's columns

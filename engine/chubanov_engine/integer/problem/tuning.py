@@ -54,15 +54,17 @@ CONTINUOUS_BOUNDS = Allowance(20_000, 0.02)
 CONTINUOUS_CONFLICT = 2000  # earned for each conflict that rests on one
 CONTINUOUS_RENEWAL = 15_000  # the budget with which they begin again, which each better point gives them
 
-# Branching. Trials and probes make a node dearer, and choose a better column.
+# Clauses make the trees of schedules and routes several times smaller, and on knapsacks they hardly ever apply.
+CLAUSES = Allowance(10_000, 0.01)
+USED_CLAUSE = 300  # earned for each bound or conflict
+LONGEST_CLAUSE, MOST_CLAUSES = 40, 1500
+
+# Branching. Trials make a node dearer, and choose a better column.
 TRIALS = Allowance(150_000, 0.3)  # LP solves of both children
 TRIAL_ITERATIONS = 60
 RELIABLE = 3  # observations in each direction, after which a column gets no more trials
 LOOKAHEAD = 5  # trials in a row that find nothing better
-MOST_CANDIDATES, MOST_IN_A_SCHEDULE = 10, 20
-PROBES = Allowance(20_000, 0.03)  # propagation of both children
-FAILED_PROBE = 4000  # earned, as it saves two nodes
-PROBE_ROUNDS = 8
+MOST_CANDIDATES = 10
 FIXING_SHARE = 0.02  # of the integer columns, plus one: fewer bounds from reduced costs are not worth their check
 
 

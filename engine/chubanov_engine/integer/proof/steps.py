@@ -166,6 +166,21 @@ class Cover(NamedTuple):
     upper: bool  # which of its sides
 
 
+class Clause(NamedTuple):
+    """A new row: some whole bounds on integer columns, each of which would fix its column, do not all hold.
+
+    It is about the box of the first node that was split. With those bounds and then the `rounds`, that box is empty as
+    in a `Leaf`. So the step may come while any nodes are open.
+    """
+
+    row: int  # negative, and not in use
+    columns: Indices
+    upper: Mask
+    values: Array
+    rounds: tuple[Implied, ...]
+    multipliers: Multipliers
+
+
 class Permutation(NamedTuple):
     columns: Indices  # those that it moves
     images: Indices
@@ -184,7 +199,7 @@ class Symmetry(NamedTuple):
 
 
 class Forget(NamedTuple):
-    """No later step uses these cuts."""
+    """No later step uses these cuts or clauses."""
 
     rows: Indices
 
@@ -227,6 +242,6 @@ class Adopt(NamedTuple):
     """The second proof is complete, and an incumbent has reached its ceiling. It takes the place of the first."""
 
 
-TreeStep: TypeAlias = Branch | Tighten | Propagate | Leaf | Cut | Combination | Clique | Cover | Forget
+TreeStep: TypeAlias = Branch | Tighten | Propagate | Leaf | Cut | Combination | Clique | Cover | Clause | Forget
 ProofStep: TypeAlias = TreeStep | Incumbent | Symmetry | Part | Substitution | Within | Adopt
 Sink: TypeAlias = Callable[[ProofStep], None]

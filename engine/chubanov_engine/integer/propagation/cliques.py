@@ -6,9 +6,9 @@ The binary terms of each inequality are kept heaviest first, so those that one o
 import numpy as np
 
 from chubanov_engine.integer.problem import BY_BOUNDS, Effort, Model, Presolved
-from chubanov_engine.integer.problem.ends import LOWER, UPPER, column_of, opposite, sign_of
+from chubanov_engine.integer.problem.ends import column_of, opposite, sign_of
 from chubanov_engine.integer.problem.model import CliqueDerivation
-from chubanov_engine.integer.propagation.implications import Explainer, Implications, lifted
+from chubanov_engine.integer.propagation.implications import Implications, lifted, probes_of
 from chubanov_engine.integer.propagation.inequalities import Inequalities
 from chubanov_engine.numbers.groups import expanded
 from chubanov_engine.numbers.rationals import ONE, Floats, Indices, Mask
@@ -23,13 +23,12 @@ class CliqueTable:
 
     def __init__(self, model: Model, problem: Presolved, implications: Implications, effort: Effort) -> None:
         self._model, self._problem, self._effort = model, problem, effort
-        self.explainer = Explainer(model, problem, effort)
+        self.probe = probes_of(model, problem, effort)
         self.inequalities = each = Inequalities(problem, ~problem.is_extreme & ~problem.is_cut)
         domain, size = problem.domain, len(problem.domain)
-        self.is_binary: Mask = np.repeat(problem.integer & (domain[LOWER] + domain[UPPER] == -1), 2)
         products = each.weights * domain[each.ends]
         slacks = -each.sides - each.total(products) + _NOISE * (each.total(abs(products)) + abs(each.sides))
-        terms = np.flatnonzero(self.is_binary[each.ends] & np.isfinite(slacks)[each.owners])
+        terms = np.flatnonzero(problem.is_binary[each.ends] & np.isfinite(slacks)[each.owners])
         shares = np.minimum(each.weights[terms] / np.maximum(slacks, 1e-300)[each.owners[terms]], 1.5)
         order = np.lexsort((-shares, each.owners[terms]))
         terms, shares = terms[order], shares[order]
@@ -41,7 +40,7 @@ class CliqueTable:
         self._term_starts = np.searchsorted(self._literals[self._terms], np.arange(size + 1))
 
         premises, implied, _ = implications.within(problem)
-        is_edge = self.is_binary[premises] & self.is_binary[implied]
+        is_edge = problem.is_binary[premises] & problem.is_binary[implied]
         ends = premises[is_edge], opposite(implied[is_edge])
         edges = np.unique(np.concatenate([ends[0] * size + ends[1], ends[1] * size + ends[0]]))
         self._probed, self._probed_starts = edges % max(size, 1), np.searchsorted(edges, np.arange(size + 1) * size)
@@ -76,7 +75,7 @@ class CliqueTable:
 
     def truth(self, values: Floats) -> Floats:
         """An LP's value of every literal."""
-        return np.where(self.is_binary, np.column_stack([values, -values]).ravel() - self._problem.domain, 0.0)
+        return np.where(self._problem.is_binary, np.column_stack([values, -values]).ravel() - self._problem.domain, 0.0)
 
     def derivation(self, clique: Indices) -> CliqueDerivation | None:
         """The row that says that at most one is true. Rows for what probing found are drafted on the way."""
@@ -116,7 +115,7 @@ class CliqueTable:
     def _draft_star(self, clique: Indices, member: int, is_open: Mask) -> int | None:
         """A row by which one member excludes as many of its open partners as propagation from it does."""
         model, given, partners = self._model, self._problem.given_ends, np.flatnonzero(is_open[member])
-        true, known = self.explainer.explain(int(clique[member]), (opposite(clique[partners])).tolist())
+        true, known = self.probe(int(clique[member])).explain(opposite(clique[partners]).tolist())
         partners = partners[[opposite(k) in known for k in given[clique[partners]].tolist()]]
         if not len(partners):
             return None

@@ -1,7 +1,7 @@
 """What a value of a binary column implies at the root, and how the proof says so."""
 
-from collections.abc import Iterable, Mapping
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +13,10 @@ from chubanov_engine.integer.proof.log import NO_MULTIPLIERS
 from chubanov_engine.integer.proof.steps import Side
 from chubanov_engine.integer.propagation.linear import Propagator
 from chubanov_engine.integer.propagation.root import Known, replayed
-from chubanov_engine.integer.propagation.rounds import Propagated
+from chubanov_engine.integer.propagation.trail import Trail, behind
 from chubanov_engine.numbers.rationals import ONE, ZERO, Floats, Indices, Rational
 
-_MOST_KEPT_BOUNDS = 10**6
+_MOST_KEPT_BOUNDS = 500_000
 
 
 class Implications(NamedTuple):
@@ -37,46 +37,27 @@ class Implications(NamedTuple):
 NO_IMPLICATIONS = Implications(np.zeros(0, dtype=np.intp), np.zeros(0, dtype=np.intp), np.zeros(0))
 
 
-class Probes:
-    """Some literals, each propagated by itself. They and all bounds are numbered as in the propagator's problem."""
+class Probe:
+    """A literal, propagated by itself. It and all bounds are numbered as in the propagator's problem."""
 
-    def __init__(self, model: Model, propagator: Propagator, domain: Floats, literals: Indices) -> None:
-        self._model, self._propagator, self.literals = model, propagator, literals
-        self._values = domain[literals] + 1
+    def __init__(self, model: Model, propagator: Propagator, domain: Floats, literal: int) -> None:
+        self._model, self._problem, self.trail = model, propagator.problem, Trail()
+        self.literal, self.given, self.domain = literal, propagator.problem.given_ends.item(literal), domain.copy()
+        self.domain[literal] += 1
         propagator.set_cutoff(model.incumbent.cutoff)
-        self.propagated: Propagated = propagator.probe(domain, literals, self._values)
+        self.conflict = propagator.propagate(self.domain, self.trail, [literal])
 
-    def explain(self, case: int, ends: Iterable[int]) -> tuple[Side, Known]:
-        """The side of a split on which a literal is true, with the propagation behind some bounds, and their values."""
-        model, propagator = self._model, self._propagator
-        premise = int(propagator.problem.given_ends[self.literals[case]])
-        known = Known(model, {premise: ONE * int(self._values[case])})
-        rounds = replayed(model, propagator, propagator.behind(self.propagated.trail(case), set(ends)), known)
+    def explain(self, ends: Iterable[int]) -> tuple[Side, Known]:
+        """The side of a split on which the literal is true, with the steps behind some bounds, and their values."""
+        known = Known(self._model, {self.given: ONE * int(self.domain[self.literal])})
+        rounds = replayed(self._model, self._problem, behind(self.trail, set(ends)), known)
         return Side(NO_MULTIPLIERS, ZERO, rounds=rounds), known
 
-    def refutation(self, case: int) -> Side:
-        conflict = self._propagator.conflict(self.propagated, case)
-        assert conflict is not None
-        return Side(conflict.multipliers, ZERO, True, self.explain(case, conflict.needs)[0].rounds)
 
-
-class Explainer:
-    """Finds an implication's reasons again when a cut needs them, as to keep them all would take much memory."""
-
-    def __init__(self, model: Model, problem: Presolved, effort: Effort) -> None:
-        self._model, self._problem, self._effort = model, problem, effort
-        self._probes: dict[int, Probes] = {}
-
-    @cached_property
-    def _propagator(self) -> Propagator:
-        return Propagator(self._problem, self._effort)
-
-    def explain(self, literal: int, ends: Iterable[int]) -> tuple[Side, Known]:
-        if literal not in self._probes:
-            if len(self._probes) * len(self._problem.domain) > _MOST_KEPT_BOUNDS:
-                self._probes.clear()
-            self._probes[literal] = Probes(self._model, self._propagator, self._problem.domain, np.array([literal]))
-        return self._probes[literal].explain(0, ends)
+def probes_of(model: Model, problem: Presolved, effort: Effort) -> Callable[[int], Probe]:
+    """An implication's reasons are found again when a cut needs them, as to keep them all would take much memory."""
+    propagator, kept = cache(partial(Propagator, problem, effort)), lru_cache(_MOST_KEPT_BOUNDS // (problem.width + 1))
+    return kept(lambda literal: Probe(model, propagator(), problem.domain, literal))
 
 
 def lifted(

@@ -1,185 +1,189 @@
-"""Bound propagation on the rows and the cutoff: the one propagator of presolve, probing, branching and nodes.
+"""Bound propagation on the rows and the cutoff: the one propagator of presolve, probing and nodes.
 
-It keeps a queue of the inequalities that a new bound touches, and visits them one by one in plain Python, with the
-arithmetic of `rounds`. That is several times quicker than arrays for a short queue. A long one is left to `rounds`.
+It visits the inequalities that a new bound touches, one by one in plain Python. Where they are many, one product with
+the matrix first finds those with little slack. A slack is summed with a bound on its rounding errors, so no new bound
+is tighter than the exact one. Continuous columns get bounds on a fine grid. A row of whole numbers then has no error at
+all, which keeps ties. Cuts are left out, as they are long and imply little.
 """
 
 import math
-from bisect import bisect_left
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from functools import cache, cached_property
+from itertools import chain
 from operator import itemgetter, mul
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from chubanov_engine.integer.problem import LARGEST_WHOLE, Effort, Presolved
-from chubanov_engine.integer.problem.ends import column_of, is_upper, opposite
-from chubanov_engine.integer.proof.log import NO_MULTIPLIERS
-from chubanov_engine.integer.proof.steps import Implied, Multipliers
-from chubanov_engine.integer.propagation.rounds import FINENESS, LEAST_GAIN, MOST_ROUNDS, Propagated, Rounds, Trail
-from chubanov_engine.numbers.rationals import Array, Floats, Indices
+from chubanov_engine.integer.problem import LARGEST_WHOLE, WIDEST, Effort, Presolved, rounded_down
+from chubanov_engine.integer.problem.ends import opposite
+from chubanov_engine.integer.propagation.inequalities import Inequalities
+from chubanov_engine.integer.propagation.trail import Conflict, Trail
+from chubanov_engine.integer.relaxation.safe_bound import ROUNDOFF
+from chubanov_engine.numbers.rationals import Floats, Indices, Rational, objects
 
+_FINENESS = 2.0**16  # grid points in a unit of a continuous column
+_EXACT_SIZE = LARGEST_WHOLE / _FINENESS
+_LEAST_GAIN = 0.01  # of a continuous column's range: smaller steps can go on for ever
+_MOST_PASSES = 30
+_TINY = 1e-300
 _WORK_OF_A_VISIT, _WORK_OF_A_TERM, _WORK_OF_A_BOUND = 1.2, 0.08, 3.0
-_LONG_QUEUE = 3.0  # times the work of a round in arrays
+_WORK_OF_A_PRODUCT, _WORK_OF_AN_ENTRY = 60.0, 0.004
 
 
-class Conflict(NamedTuple):
-    multipliers: Multipliers  # of the violated row; none where two bounds cross
-    needs: list[int]  # the ends that it rests on
-    is_cutoff: bool
+@dataclass(slots=True, eq=False)
+class Inequality:
+    """One side of a row. The terms that can take the most slack come first."""
 
-
-class _Terms(NamedTuple):
-    """Of one inequality. Those that can take the most slack come first."""
-
+    row: int
+    sign: int
+    side: float
+    ends: list[int]  # on whose bounds its slack rests
+    others: list[int]  # the opposite ends, which it can move
     weights: list[float]
-    pick: Callable[[Any], Sequence[float]]  # their bounds in a domain
-    reach: float
-    ends: list[int]  # on which its slack rests
-    spans: list[float]  # negated, so that they ascend
-    terms: list[tuple[float, int, int]]  # the weight, the end and the opposite end
+    spans: list[float]  # how much slack each term can take
+    pick: Callable[[Any], Sequence[float]]  # the bounds of its ends, from a domain
+    is_whole: bool
+    least_slack: float = 0.0
 
 
-class Propagator(Rounds):
+class Propagator:
     def __init__(self, problem: Presolved, effort: Effort, *, continuous: bool = True) -> None:
-        super().__init__(problem, effort, continuous=continuous)
-        each = self.inequalities
+        """Without `continuous`, only integer columns get new bounds."""
+        self.problem, self._effort = problem, effort
+        self.is_integer = problem.integer.repeat(2)  # by end
+        self.moves_continuous = continuous and len(problem.integers) < problem.width
+        rows = ~problem.is_extreme & ~problem.is_cut & (problem.starts[1:] > problem.starts[:-1])
+        self.inequalities = each = Inequalities(problem, rows, with_cutoff=True)
+        spans = -each.weights * (problem.domain[each.ends] + problem.domain[opposite(each.ends)])
+        self._spans = spans if continuous else np.where(self.is_integer[each.ends], spans, 0.0)
         self._visit_work = (_WORK_OF_A_VISIT + _WORK_OF_A_TERM * each.lengths).data
-        self.terms, self._users = cache(self._terms_of), cache(self._users_of)
+        self._product_work = _WORK_OF_A_PRODUCT + _WORK_OF_AN_ENTRY * (len(each.ends) + len(problem.domain))
+        self._cutoff: Rational | None = None
+        self.inequality, self.users = cache(self._inequality), cache(self._users)
 
-    def propagate(self, domain: Floats, changed: Iterable[int] | None = None) -> tuple[Trail, Conflict | None]:
+    def set_cutoff(self, cutoff: Rational | None, *, ties_fail: bool = False) -> None:
+        """With `ties_fail`, it is a conflict if the objective can be no less than the cutoff."""
+        if cutoff is None or cutoff == self._cutoff or not self.inequalities.has_cutoff:
+            return
+        side, last = self.problem.offset - cutoff, self.inequality(len(self.inequalities.sides) - 1)
+        if abs(side) < WIDEST:
+            self._cutoff, last.least_slack = cutoff, _TINY if ties_fail else 0.0
+            last.side = self.inequalities.sides[-1] = rounded_down(objects([side])).item()
+            last.is_whole = side.denominator == 1 and self._is_whole(last.row, last.ends)
+
+    def propagate(self, domain: Floats, trail: Trail, changed: list[int] | None = None) -> Conflict | None:
         """Tighten a domain in place. It may have been propagated before, but for the cutoff and some `changed` ends."""
-        bounds, sides, trail = domain.data, self.inequalities.sides, Trail()
-        queue = dict.fromkeys(range(len(sides)) if changed is None else ())
-        for end in changed or ():
-            queue.update(self._users(end))
+        bounds, queue, passes, inf = domain.data, self._queue(domain, changed), 0, math.inf
         if self._cutoff is not None:
-            queue[len(sides) - 1] = None
-        passes = 0
-        while queue and passes < MOST_ROUNDS:
-            work, first = sum(map(self._visit_work.__getitem__, queue)), len(trail)
-            if work > _LONG_QUEUE * self.round_work:
-                propagated = self.apply(domain, np.fromiter(queue, np.intp))
-                trail += propagated.trail()
-                conflict, queue = self.conflict(propagated), {}
-                for end, _, _ in trail[first:]:
-                    queue.update(self._users(end))
-            else:
-                conflict = self._visit_all(queue, bounds, trail)
-                self._effort.work += work + _WORK_OF_A_BOUND * (len(trail) - first)
-            if conflict:
-                return trail, conflict
-            # A pass that fixes a column does not count, so a long chain of implications is followed to its end.
-            passes += not any(bound == -bounds[opposite(end)] for end, bound, _ in trail[first:])
-        return trail, None
-
-    def _visit_all(self, queue: dict[int, None], bounds: Any, trail: Trail) -> Conflict | None:
-        """The queue then has the inequalities that the new bounds touch."""
-        sides, terms_of, users_of, inf = self.inequalities.sides.data, self.terms, self._users, math.inf
-        for number in list(queue):
-            del queue[number]
-            terms = terms_of(number)
-            slack = -sides[number] - sum(map(mul, terms.weights, terms.pick(bounds)))
-            if slack < terms.reach or slack == inf:
-                known = len(trail)
-                if conflict := self._visit(number, terms, slack, bounds, trail):
+            queue[len(self.inequalities.sides) - 1] = None
+        while queue and passes < _MOST_PASSES:
+            first = len(trail)
+            for each in map(self.inequality, queue):
+                slack = -each.side - sum(map(mul, each.weights, each.pick(bounds)))
+                is_active = slack <= each.spans[0] or slack == inf
+                if is_active and (conflict := self._visit(each, slack, bounds, trail)):
                     return conflict
-                for end, _, _ in trail[known:]:
-                    queue.update(users_of(end))
+            changed = list(map(itemgetter(0), trail[first:]))
+            self._effort.work += sum(map(self._visit_work.__getitem__, queue)) + _WORK_OF_A_BOUND * len(changed)
+            # A pass that fixes a column does not count, so a long chain of implications is followed to its end.
+            passes += not any(bounds[end] == -bounds[opposite(end)] for end in changed)
+            queue = self._queue(domain, changed)
         return None
 
-    def _visit(self, number: int, terms: _Terms, slack: float, bounds: Any, trail: Trail) -> Conflict | None:
+    def _queue(self, domain: Floats, changed: list[int] | None) -> dict[int, None]:
+        """The inequalities that the changed ends touch. Of many, it leaves out those with too much slack."""
+        each = self.inequalities
+        if changed is None or _WORK_OF_A_BOUND * len(changed) < self._product_work:
+            touched: Iterable[int] = range(len(each.sides)) if changed is None else chain(*map(self.users, changed))
+            if sum(map(self._visit_work.__getitem__, queue := dict.fromkeys(touched))) < 2 * self._product_work:
+                return queue
+        self._effort.work += self._product_work
+        (matrix, pattern), is_active = self._matrices, np.ones(len(each.sides), dtype=bool)
+        if changed is not None:
+            is_active = pattern @ np.bincount(changed, minlength=len(domain)) > 0
+        is_short = matrix @ domain - each.sides <= self._reach
+        if not self.problem.is_boxed:
+            is_short |= pattern @ np.isinf(domain) == 1
+        return dict.fromkeys((is_active & is_short).nonzero()[0].tolist())
+
+    def _visit(self, each: Inequality, slack: float, bounds: Any, trail: Trail) -> Conflict | None:
         """Take the bounds that follow from one inequality, whose slack is roughly known."""
-        own, is_open = terms.pick(bounds), slack == math.inf
-        if not is_open:
-            within_reach = terms.terms[: bisect_left(terms.spans, -slack)]
-            moving = [term for term in within_reach if -term[0] * (bounds[term[1]] + bounds[term[2]]) > slack]
-            if not moving and slack > 0:
-                return None
-        elif own.count(-math.inf) == 1 and terms.spans[place := own.index(-math.inf)]:
-            moving, own = [terms.terms[place]], [*own[:place], 0.0, *own[place + 1 :]]
-        else:
+        moving, is_open = [], slack == math.inf
+        for span, weight, end, other in zip(each.spans, each.weights, each.ends, each.others):  # noqa: B905
+            if span <= slack:
+                break
+            if -weight * (bounds[end] + bounds[other]) > slack:
+                moving.append((weight, end, other))
+        if not moving and 0 < slack < math.inf:
             return None
-        products, side = list(map(mul, terms.weights, own)), self.inequalities.sides.item(number)
-        size = sum(map(abs, products)) + abs(side)
-        error = 0.0 if size < self._exact_sizes.item(number) else self._roundoff.item(number) * size
-        slack = error - side - sum(products)
-        if not is_open and slack < self._least_slacks.item(number):
-            return self._violation(number)
+        own = each.pick(bounds)
+        if is_open:  # only a column whose bound is the one that is missing can gain
+            if own.count(-math.inf) != 1 or not each.spans[place := own.index(-math.inf)]:
+                return None
+            moving = [(each.weights[place], each.ends[place], each.others[place])]
+            own = [*own[:place], 0.0, *own[place + 1 :]]
+        products = list(map(mul, each.weights, own))
+        size = sum(map(abs, products)) + abs(each.side)
+        error = 0.0 if each.is_whole and size < _EXACT_SIZE else (len(own) + 6) * ROUNDOFF * size
+        slack = error - each.side - sum(products)
+        if not is_open and slack < each.least_slack:
+            return Conflict(each.ends, each, is_tie=slack >= 0)
         for weight, end, other in moving:
             resting, old, room = 0.0 if is_open else bounds[end], bounds[other], slack / weight
-            if self._fineness.item(end) == 1:
+            if self.is_integer.item(end):
                 new, least_gain = -resting - room // 1, 0.0
             else:
-                new = (-resting * FINENESS + -room * FINENESS // 1) // 1 / FINENESS
-                least_gain = LEAST_GAIN * min(-bounds[end] - old, abs(old) + FINENESS)
+                new = (-resting * _FINENESS + -room * _FINENESS // 1) // 1 / _FINENESS
+                least_gain = _LEAST_GAIN * min(-bounds[end] - old, abs(old) + _FINENESS)
             if (new - old > least_gain or old == -math.inf) and abs(new) < LARGEST_WHOLE:
                 bounds[other] = new
-                trail.append((other, new, number))
+                trail.append((other, new, each))
                 if new + bounds[end] > 0:
-                    return Conflict(NO_MULTIPLIERS, [end, other], False)
+                    return Conflict([end, other])
         return None
 
-    def conflict(self, propagated: Propagated, case: int = 0) -> Conflict | None:
-        if (violated := int(propagated.violated[case])) >= 0:
-            return self._violation(violated)
-        crossed = int(propagated.crossed[case])
-        return Conflict(NO_MULTIPLIERS, [crossed, opposite(crossed)], False) if crossed >= 0 else None
-
-    def behind(self, trail: Trail, needed: set[int], proved: Floats | None = None) -> Trail:
-        """The part of a trail that some ends rest on, less what is `proved`. `needed` becomes what that rests on."""
-        kept, last, spared = Trail(), -1, -1
-        for entry in reversed(trail):
-            if entry[0] in needed:
-                end, bound, reason = entry
-                needed.remove(end)
-                if proved is not None and bound <= proved.item(end):
-                    continue
-                kept.append(entry)
-                if reason == last:
-                    needed.add(spared)
-                    continue
-                # A new bound rests on every term of its inequality but that of its own column.
-                last, spared = reason, opposite(end)
-                was_needed = spared in needed
-                needed.update(self.terms(reason).ends)
-                if not was_needed:
-                    needed.remove(spared)
-        return kept[::-1]
-
-    def steps(self, trail: Trail, exact: Array | None = None) -> tuple[Implied, ...]:
-        """A trail as the proof has it, with its own bounds or tighter ones."""
-        if not trail:
-            return ()
-        ends, bounds, reasons = map(np.array, zip(*trail, strict=True))
-        upper, bounds = is_upper(ends), bounds if exact is None else exact
-        columns = self.problem.columns[column_of(ends)]
-        return (Implied(self.inequalities.rows[reasons], columns, upper, np.where(upper, -bounds, bounds)),)
-
-    def _violation(self, number: int) -> Conflict:
-        rows, signs = self.inequalities.rows[number : number + 1], self.inequalities.signs[number : number + 1]
-        return Conflict(Multipliers(rows, signs, 1), self.terms(number).ends, rows[0] == self.problem.cutoff_row)
-
-    def _terms_of(self, number: int) -> _Terms:
-        place = slice(*self.inequalities.starts[number : number + 2].tolist())
-        spans, weights, ends = (part[place].tolist() for part in self._sorted_terms)
+    def _inequality(self, number: int) -> Inequality:
+        each, place = self.inequalities, slice(*self.inequalities.starts[number : number + 2].tolist())
+        ends, others, weights, spans = (part[place].tolist() for part in self._sorted_terms)
         pick = itemgetter(*ends) if len(ends) > 1 else lambda bounds: [bounds[end] for end in ends]
-        terms = list(zip(weights, ends, map(opposite, ends), strict=True))
-        return _Terms(weights, pick, self._reach.item(number), ends, spans, terms)
+        row, sign, side = each.rows.item(number), each.signs.item(number), each.sides.item(number)
+        return Inequality(row, sign, side, ends, others, weights, spans, pick, self._is_whole(row, ends))
 
-    @cached_property
-    def _sorted_terms(self) -> tuple[Floats, Floats, Indices]:
-        order = np.lexsort((-self._spans, self.inequalities.owners))
-        return -self._spans[order], self.inequalities.weights[order], self.inequalities.ends[order]
+    def _is_whole(self, row: int, ends: list[int]) -> bool:
+        """Whether it has a continuous column, whole numbers, and bounds that lie on the grid or are missing."""
+        if not self.moves_continuous or all(map(self.is_integer.item, ends)):
+            return False
+        is_off_grid = any(bound * _FINENESS % 1 > 0 for bound in map(self.problem.domain.item, ends))
+        return not is_off_grid and self.problem.exact_row(row).is_whole
 
-    def _users_of(self, end: int) -> dict[int, None]:
+    def _users(self, end: int) -> list[int]:
         """The inequalities whose slack rests on it."""
         owners, starts = self._owners_by_end
-        return dict.fromkeys(owners[starts[end] : starts[end + 1]].tolist())
+        return list(owners[starts[end] : starts[end + 1]].tolist())
+
+    @cached_property
+    def _sorted_terms(self) -> tuple[Indices, Indices, Floats, Floats]:
+        ends = self.inequalities.ends[order := np.lexsort((-self._spans, self.inequalities.owners))]
+        return ends, opposite(ends), self.inequalities.weights[order], self._spans[order]
+
+    @cached_property
+    def _reach(self) -> Floats:
+        """An inequality with more slack than its first term can take gives nothing."""
+        return np.asarray(self._sorted_terms[-1][self.inequalities.starts[:-1]])
 
     @cached_property
     def _owners_by_end(self) -> tuple[Indices, list[int]]:
         order = self.inequalities.ends.argsort(kind="stable")
         starts = self.inequalities.ends[order].searchsorted(np.arange(len(self.problem.domain) + 1))
         return self.inequalities.owners[order], starts.tolist()
+
+    @cached_property
+    def _matrices(self) -> tuple[Any, Any]:
+        """One that gives the best cases of the inequalities, and one that counts their ends."""
+        from scipy.sparse import csr_array
+
+        each = self.inequalities
+        layout, shape = (each.ends, each.starts), (len(each.sides), len(self.problem.domain))
+        return csr_array((-each.weights, *layout), shape), csr_array((np.ones(len(each.ends)), *layout), shape)

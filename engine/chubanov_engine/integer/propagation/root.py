@@ -11,11 +11,10 @@ from operator import itemgetter
 
 from gmpy2 import mpq
 
-from chubanov_engine.integer.problem import Model, Row
-from chubanov_engine.integer.problem.ends import end_of, opposite
+from chubanov_engine.integer.problem import Model, Presolved, Row
+from chubanov_engine.integer.problem.ends import column_of, end_of, opposite
 from chubanov_engine.integer.proof.steps import Implied
-from chubanov_engine.integer.propagation.linear import Propagator
-from chubanov_engine.integer.propagation.rounds import Trail
+from chubanov_engine.integer.propagation.trail import Trail, as_steps
 from chubanov_engine.numbers.rationals import Rational, exponent, objects, power_of_two
 
 _LONGEST_BITS = 80
@@ -51,23 +50,22 @@ class BestCase:
         return _short(value) if self.slack and len(self.weights) > 1 else value
 
 
-def replayed(model: Model, propagator: Propagator, trail: Trail, known: Known) -> tuple[Implied, ...]:
+def replayed(model: Model, problem: Presolved, trail: Trail, known: Known) -> tuple[Implied, ...]:
     """The steps of a trail. `known` holds the bounds before it, and then after it."""
-    problem, each, values = propagator.problem, propagator.inequalities, []
+    values = []
     for reason, entries in itertools.groupby(trail, itemgetter(2)):
         case = None
         for end, bound, _ in entries:
             given, value = problem.given_ends.item(end), mpq(bound)
-            if not propagator.is_integer.item(end):
+            if not problem.integer.item(column_of(end)):
                 if case is None:
-                    row, sign = problem.exact_row(number := each.rows.item(reason)), each.signs.item(reason)
-                    is_cutoff = number == problem.cutoff_row
-                    side = problem.offset - model.incumbent.cutoff if is_cutoff else dict(row.sides())[sign]
-                    case = BestCase(row, sign, side, known)
+                    row, is_cutoff = problem.exact_row(reason.row), reason.row == problem.cutoff_row
+                    side = problem.offset - model.incumbent.cutoff if is_cutoff else dict(row.sides())[reason.sign]
+                    case = BestCase(row, reason.sign, side, known)
                 value = value if (exact := case.implied(given)) is None else max(value, exact)
             known[given] = value if (old := known[given]) is None else max(value, old)
             values.append(value)
-    return propagator.steps(trail, objects(values))
+    return as_steps(problem, trail, objects(values))
 
 
 def _short(value: Rational) -> Rational:

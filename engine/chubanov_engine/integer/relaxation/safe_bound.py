@@ -24,6 +24,7 @@ UNDERFLOW = 1e-200
 _BITS = 47  # of the largest multiplier: longer ones would cost more to check
 _FAR = 1e200  # stands for a missing bound: times the least error that can occur, it is still beyond `_NO_BOUND`
 _NO_BOUND = -1e100
+_SPARED = 0.999  # which leaves room for rounding errors
 _LARGEST_DENOMINATOR = 10**7
 
 
@@ -33,9 +34,11 @@ class SafeBound(NamedTuple):
     reduced_costs: Floats
     errors: Floats  # of the reduced costs
 
-    def rests_on(self) -> Indices:
-        """The bounds that the exact reduced costs may lean on."""
-        return np.flatnonzero(np.column_stack([self.reduced_costs > -self.errors, self.reduced_costs < self.errors]))
+    def weights(self) -> Floats:
+        """By end: no less than what the exact value loses with each unit by which that bound is relaxed."""
+        return np.maximum(
+            np.column_stack([self.errors + self.reduced_costs, self.errors - self.reduced_costs]), 0
+        ).ravel()
 
 
 class Fixings(NamedTuple):
@@ -100,14 +103,23 @@ class Bounder:
         gains = (values > domain[opposite(resting)]) & (abs(values) < LARGEST_WHOLE)
         return Fixings(opposite(resting[gains]), values[gains])
 
-    def fixing_step(self, node: int, bound: SafeBound, fixings: Fixings) -> Tighten:
+    def with_cutoff(self, bound: SafeBound) -> Multipliers:
         rows, numerators, denominator = bound.multipliers
         cutoff = np.array([-denominator], dtype=np.int64 if denominator < 2**53 else object)
         rows = np.concatenate([rows, [self._problem.cutoff_row]])
-        multipliers = Multipliers(rows, np.concatenate([numerators, cutoff]), denominator)
+        return Multipliers(rows, np.concatenate([numerators, cutoff]), denominator)
+
+    def reasons(self, bound: SafeBound, domain: Floats, excess: float) -> list[int]:
+        """The ends of a domain that the bound needs. With the root's bounds at the others, it loses under `excess`."""
+        losses = bound.weights() * (domain - self._problem.domain)
+        ends = (losses > 0).nonzero()[0]
+        ends = ends[losses[ends].argsort()]
+        return list(ends[losses[ends].cumsum() >= _SPARED * excess].tolist())
+
+    def fixing_step(self, node: int, bound: SafeBound, fixings: Fixings) -> Tighten:
         upper = is_upper(fixings.ends)
         values = np.where(upper, -fixings.values, fixings.values)
-        return Tighten(node, multipliers, self._problem.columns[column_of(fixings.ends)], upper, values)
+        return Tighten(node, self.with_cutoff(bound), self._problem.columns[column_of(fixings.ends)], upper, values)
 
     def shortened(self, duals: Floats, domain: Floats, tolerance: float) -> Array | None:
         """The short fractions that the duals seem to stand for. They can prove a tie, or cancel a column exactly."""

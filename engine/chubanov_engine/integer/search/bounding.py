@@ -5,7 +5,6 @@ import math
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import cache, partial
-from typing import NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
@@ -18,8 +17,10 @@ from chubanov_engine.integer.problem import ROOT, Budget, Effort, Presolved, tun
 from chubanov_engine.integer.problem.ends import LOWER, UPPER, column_of, is_upper, opposite
 from chubanov_engine.integer.proof.log import NO_MULTIPLIERS, DualBound
 from chubanov_engine.integer.proof.steps import Multipliers
+from chubanov_engine.integer.propagation.clauses import Clauses
 from chubanov_engine.integer.propagation.domain import Domain
 from chubanov_engine.integer.propagation.linear import Propagator
+from chubanov_engine.integer.propagation.trail import Conflict
 from chubanov_engine.integer.relaxation.exact import ExactNode
 from chubanov_engine.integer.relaxation.highs import LpStatus, Relaxation
 from chubanov_engine.integer.relaxation.safe_bound import Bounder, SafeBound
@@ -33,16 +34,7 @@ _BARELY_FRACTIONAL = 1e-11  # times a big M, this is not nothing
 _MARGIN = 1e-7  # how far past the cutoff the LP goes, relatively, so that a safe bound is past it too
 _NOISE = 1e-9  # of an LP's objective, relatively
 _TIE = 1e-12  # the relative distance from the cutoff within which doubles cannot tell
-_MOST_SOLVES = 10  # of one node's LP, as strong branching tightens its domain
 _WORK_OF_A_NODE = 250
-
-
-class _Fractional(NamedTuple):
-    """The LP's solution leaves a choice of columns to branch on."""
-
-    columns: Indices
-    values: Floats
-    objective: float
 
 
 class NodeSolver:
@@ -67,7 +59,8 @@ class NodeSolver:
         self._bounder, self._propagator = Bounder(problem), Propagator(problem, effort)
         self._integer_propagator = cache(partial(Propagator, problem, effort, continuous=False))
         self._continuous, self._moves_continuous = Budget(effort, tuning.CONTINUOUS_BOUNDS), True
-        self._brancher = Brancher(problem, self.pseudocosts, self.numbers, effort)
+        self._brancher = Brancher(problem, self.pseudocosts, effort)
+        self._clauses = Clauses(problem, self.log, self.numbers, effort)
         self._known_limit = 0, math.inf  # after so many improvements
 
     def domain(self, node: Node) -> Domain:
@@ -91,8 +84,6 @@ class NodeSolver:
                 outcome = self._decide(node, domain)
         if isinstance(outcome, Branch):
             domain.prove_integers()
-        self._brancher.observe_conflicts(domain)
-        self._continuous.earn(tuning.CONTINUOUS_CONFLICT * domain.continuous_conflicts)
         return outcome
 
     def at_whole_proposal(self, node: Node, domain: Domain, values: Floats) -> Outcome | None:
@@ -114,37 +105,26 @@ class NodeSolver:
 
     def _propagate(self, node: Node, domain: Domain) -> Outcome | None:
         with self._continuous if domain.propagator.moves_continuous else nullcontext():
-            conflict = domain.propagate()
+            conflict = self._clauses.propagate(domain)
         if conflict is None:
             if node.origin is not None:
-                self._brancher.observe_inferences(node.origin.end, domain.inferences)
+                self._brancher.observe_inferences(node.origin.end, len(domain.trail) - domain.inherited - 1)
             return None
         self._observe(node, math.inf)
-        if conflict.is_cutoff:
+        if not all(domain.propagator.is_integer.item(end) for end, _, _ in domain.prove(conflict.needs)):
+            self._continuous.earn(tuning.CONTINUOUS_CONFLICT)
+        if self._clauses.budget.left > 0:
+            self._brancher.observe_conflict(self._clauses.learn(domain, conflict, conflict.multipliers), True)
+        if conflict.is_tie:
             return Pruned(DualBound(self.incumbent.objective, NO_MULTIPLIERS))
         return Infeasible(conflict.multipliers)
 
     def _propose(self, node: Node, domain: Domain) -> Outcome | None:
-        """Floating point's turn: close the node by a safe bound, or find a column to branch on."""
+        """Floating point's turn: solve the LP, and close the node by a safe bound or find a column to branch on."""
         if (lp := self.lp) is None:
             return None
         lp.resume(node.start)
-        node.start, solves = None, 0
-        while isinstance(found := self._bound(node, domain, lp), _Fractional):
-            (columns, values, objective), solves = found, solves + 1
-            if self.rule is Rule.STRONG and solves < _MOST_SOLVES:
-                position = self._brancher.by_strong_branching(columns, values, domain, lp, objective, self._limit(lp))
-            else:
-                position = self._choose(columns, values)
-            if position is not None:
-                floor = math.floor(values[position])
-                return Branch(int(columns[position]), floor, float(values[position] - floor), objective)
-            if closed := self._propagate(node, domain):
-                return closed
-        return found
-
-    def _bound(self, node: Node, domain: Domain, lp: Relaxation) -> Outcome | _Fractional | None:
-        """Solve the LP, and take what can be trusted of its solution."""
+        node.start = None
         bounds, limit = domain.for_lp(), self._limit(lp)
         lp.move_to(bounds)
         status = lp.solve(limit + _MARGIN * (abs(limit) + lp.cost_unit))
@@ -187,7 +167,14 @@ class NodeSolver:
         if self._fix(domain, bounds, safe):
             floors, lowers, uppers = np.floor(values[columns]), domain.bounds[LOWER], -domain.bounds[UPPER]
             columns = columns[(lowers[columns] <= floors) & (floors < uppers[columns])]
-        return _Fractional(columns, values[columns], objective) if len(columns) else None
+        return self._split(columns, values[columns], domain, lp, objective) if len(columns) else None
+
+    def _split(self, columns: Indices, values: Floats, domain: Domain, lp: Relaxation, objective: float) -> Branch:
+        if self.rule is Rule.STRONG and len(columns) > 1:
+            place = self._brancher.by_strong_branching(columns, values, domain.for_lp(), lp, objective, self._limit(lp))
+        else:
+            place = self._choose(columns, values)
+        return Branch(int(columns[place]), math.floor(values[place]), float(values[place] % 1), objective)
 
     def _refute(self, node: Node, domain: Domain, lp: Relaxation) -> Infeasible | None:
         """Whether the LP's ray, or the exact one that it stands for, shows that the node is empty."""
@@ -289,7 +276,8 @@ class NodeSolver:
             return False
         domain.prove_integers()
         self.log.write(self._bounder.fixing_step(domain.node, safe, fixings))
-        domain.take(*fixings)
+        for end, bound in zip(*(each.tolist() for each in fixings), strict=True):
+            domain.take(end, bound)
         return True
 
     def _observe(self, node: Node, objective: float) -> None:
@@ -316,13 +304,28 @@ class NodeSolver:
         if node.dual_bound is None or not self.incumbent.prunes(node.dual_bound):
             return None
         self._observe(node, math.inf)
-        self._prove_for(domain, safe)
+        self._explain(domain, safe, is_farkas=False)
         return Pruned(node.dual_bound)
 
     def _infeasible(self, domain: Domain, farkas: Multipliers, safe: SafeBound | None = None) -> Infeasible:
-        self._prove_for(domain, safe)
+        self._explain(domain, safe, is_farkas=True)
         return Infeasible(farkas)
 
-    def _prove_for(self, domain: Domain, safe: SafeBound | None) -> None:
-        if domain.trail:
-            domain.prove_integers(None if safe is None else np.append(safe.rests_on(), self.problem.literals))
+    def _explain(self, domain: Domain, safe: SafeBound | None, is_farkas: bool) -> None:
+        """Give the proof the bounds that a leaf rests on, and learn from them."""
+        if not domain.trail:
+            return
+        literals, cutoff = self.problem.literals, self.incumbent.cutoff
+        domain.prove_integers(None if safe is None else np.append(safe.weights().nonzero()[0], literals))
+        if safe is not None and self._clauses.budget.left > 0 and (is_farkas or cutoff is not None):
+            excess = safe.value if is_farkas else to_float(mpq(safe.value) + self.problem.offset - cutoff)
+            needs = self._bounder.reasons(safe, domain.for_lp(), excess)
+            needs += (
+                literals[np.isin(self.problem.rows[: len(literals)], safe.multipliers.rows)].tolist()
+                if len(literals)
+                else []
+            )
+            multipliers = safe.multipliers if is_farkas else self._bounder.with_cutoff(safe)
+            self._brancher.observe_conflict(
+                self._clauses.learn(domain, Conflict(needs, is_tie=excess <= 0), multipliers), False
+            )

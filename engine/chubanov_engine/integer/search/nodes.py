@@ -4,7 +4,7 @@ import heapq
 import itertools
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -66,6 +66,10 @@ class Node:
     origin: Origin | None = None
     start: Any = None  # the parent's basis
 
+    def portable(self) -> "Node":
+        """Without what only this process can use."""
+        return replace(self, domain=self.domain._replace(trail=None), start=None)
+
     @property
     def bound(self) -> Rational:
         return -math.inf if self.dual_bound is None else self.dual_bound.bound
@@ -108,5 +112,5 @@ class OpenNodes:
 
     def _size(self, node: Node) -> int:
         multipliers = 0 if node.dual_bound is None else len(node.dual_bound.multipliers.rows)
-        domain = 24 * len(node.domain.ends) + 60 * len(node.domain.trail)
+        domain = 24 * len(node.domain.ends) + 20 * len(node.domain.trail or ())
         return _BYTES_PER_NODE + self._basis_bytes + domain + 16 * multipliers

@@ -62,8 +62,7 @@ class Root:
                 problem = problem.with_rows_of(model)
         if stage.strengthens:
             prober = Prober(model, problem, self._effort)
-            prober.probe()
-            self._implications = prober.implications
+            self._implications = prober.probe()
             if prober.reductions:
                 problem = presolve(model, self._effort)
         return problem

@@ -73,7 +73,7 @@ def search_subtrees(job: Job) -> Result:
         except OutOfTime:
             if not made:
                 raise
-        nodes = [replace(node, start=None) for node in tree.take_open_nodes()]
+        nodes = [node.portable() for node in tree.take_open_nodes()]
     return Result(made, nodes, pseudocosts.table - job.pseudocosts, effort.run.stats, time.perf_counter() - began)
 
 
@@ -149,7 +149,7 @@ class Workers:
         waiting, solver = self._tree.waiting, self._tree.solver
         best = solver.incumbent.objective, solver.incumbent.values
         count = min(max(len(waiting) // (2 * self._window), 1), _NODES_PER_JOB)
-        nodes = [replace(waiting.pop(), start=None) for _ in range(count)]
+        nodes = [waiting.pop().portable() for _ in range(count)]
         self._jobs += 1
         seconds = SLICE_SECONDS * (1 if len(waiting) > self._window else 0.2)
         job = Job(self._shared, nodes, self._jobs * _NUMBERS_PER_JOB, best, solver.pseudocosts.table.copy(), seconds)

@@ -45,7 +45,7 @@ class Covers:
     def _usable(self) -> Indices:
         """The inequalities with a best case, and with binary terms of unequal weights."""
         each, domain = self._table.inequalities, self._problem.domain
-        is_item = self._table.is_binary[each.ends]
+        is_item = self._problem.is_binary[each.ends]
         counts, weights = each.total(is_item), np.where(is_item, each.weights, 0.0)
         is_uneven = each.total(weights**2) * counts > each.total(weights) ** 2 * (1 + 1e-9)
         has_best_case = each.total(np.isinf(domain[each.ends])) == 0
@@ -54,7 +54,7 @@ class Covers:
     def separate(self, values: Floats) -> Candidates:
         each, truth = self._table.inequalities, self._table.truth(values)
         # The slack that is left with the items at the LP's values must be less than they could yet take.
-        is_item, taken = self._table.is_binary[each.ends], truth[each.ends]
+        is_item, taken = self._problem.is_binary[each.ends], truth[each.ends]
         spare = -each.sides - each.total(each.weights * (self._problem.domain[each.ends] + taken))
         room = each.total(each.weights * (1 - taken) * (is_item & (taken > _FRACTIONAL)))
         promise = (spare / np.maximum(room, 1e-300))[self._usable]
@@ -69,7 +69,7 @@ class Covers:
             row, sign = problem.exact_row(number := int(each.rows[inequality])), int(each.signs[inequality])
             case = BestCase(row, sign, dict(row.sides())[sign], Known(self._model))
             literals = problem.position_of_ends[list(case.weights)]
-            weights = objects(case.weights.values())[is_item := self._table.is_binary[literals]]
+            weights = objects(case.weights.values())[is_item := self._problem.is_binary[literals]]
             unit = grid_of(weights)
             whole = list(map(int, weights / unit))
             self._knapsacks[inequality] = Knapsack(number, sign < 0, literals[is_item], whole, int(case.slack // unit))

@@ -55,7 +55,7 @@ class ImpliedBounds:
         ends = self._ends[strongest]
         totals = np.bincount(self._ends, pushes, len(rises))[ends]
         hopes = (totals - np.maximum(rises[ends], pushes[strongest])) / self._gains[strongest]
-        hopeful = np.flatnonzero((hopes > _LEAST_VIOLATION) & ~self._table.is_binary[ends])
+        hopeful = np.flatnonzero((hopes > _LEAST_VIOLATION) & ~self._problem.is_binary[ends])
         cuts = []
         for k in ends[hopeful[np.argsort(-hopes[hopeful])[:_MOST_CUTS]]].tolist():
             rest, chosen = np.arange(self._starts[k], self._starts[k + 1]), list[int]()
@@ -74,7 +74,7 @@ class ImpliedBounds:
         cut: Derivation | None = None
         excluded: list[int] = []
         for literal in self._literals[implications].tolist():
-            true, known = self._table.explainer.explain(literal, [k, *excluded])
+            true, known = self._table.probe(literal).explain([k, *excluded])
             if known[bound] > old and all(each in known for each in given[excluded].tolist()):
                 terms, lower, false = {column_of(bound): sign_of(bound)}, old, BY_BOUNDS
                 if cut is not None:

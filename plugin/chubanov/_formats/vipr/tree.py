@@ -25,12 +25,13 @@ from chubanov._proof.integer.cliques import clique_ends
 from chubanov._proof.integer.covers import knapsack_of
 from chubanov._proof.integer.ends import column_of, end_of, is_upper, opposite
 from chubanov._proof.integer.parts import part_row, relaxed_to_part
-from chubanov._proof.integer.rows import Row, combined_row, cost_row, cut_row, objective_grid, split_row
+from chubanov._proof.integer.rows import Row, clause_row, combined_row, cost_row, cut_row, objective_grid, split_row
 from chubanov._proof.integer.sums import Sum, add_up, add_up_to, residual
 from chubanov._records.data import ProblemData
 from chubanov_engine.integer.proof.steps import (
     Adopt,
     Branch,
+    Clause,
     Clique,
     Combination,
     Cover,
@@ -102,6 +103,7 @@ class Tree:
         self._grid = ZERO if bound is None else objective_grid(part or model.data)
         self._symmetry_rows = model.symmetry_rows
         self._conclusion: Line | None = None
+        self._root: _Node | None = None  # the first node that was split
         place: _Place = None
         if self._grid and bound is not None:
             steps, factor = ceiling(bound / self._grid), cost.scale * self._grid
@@ -132,6 +134,8 @@ class Tree:
                     self._clique(step)
                 case Cover():
                     self._cover(step)
+                case Clause():
+                    self._clause(step)
                 case Symmetry():
                     for number, (row, line) in enumerate(self._symmetry_rows, int(step.first_row)):
                         self._rows[number], self._stated[row] = row, _Stated(line, None)
@@ -154,6 +158,7 @@ class Tree:
 
     def _branch(self, step: Branch) -> None:
         node, end, floor = self._node(step.node), 2 * int(step.column), int(step.floor)
+        self._root = self._root or node
         down, up = _assumed(end + 1, -floor), _assumed(end, floor + 1)
         split = _Split(self._open.pop(step.node).place, (down, up))
         self._open[step.down] = self._narrowed(node._replace(place=(split, 0)), {end + 1: down})
@@ -260,6 +265,23 @@ class Tree:
         claim = head("G", cut.lower, cut.columns, cut.coefficients)
         line = CoverLines(knapsack, bounds).derive(cancelled(self._multipliers(total), others, bounds), claim)
         self._rows[int(step.row)], self._stated[cut] = cut, _Stated(line, None)
+
+    def _clause(self, step: Clause) -> None:
+        """Its bounds together lead to a contradiction. Where any one of them fails, the root's bounds give the row."""
+        assert self._root is not None
+        assumed = entries.new_bounds(step, self._width)
+        row, holding = clause_row(assumed), {end: _assumed(end, bound) for end, bound in assumed}
+        claim, terms = head("G", row.lower, row.columns, row.coefficients), row.by_column
+        self._box.move_to(self._root.box)
+        self._box.move_to((node := self._narrowed(self._root, holding)).box)
+        if (line := self._propagated(node, step.rounds).contradiction) is None:
+            line = combination(ABSURD, self._with_bounds(add_up(self._rows, step.multipliers)))
+        self._box.move_to(self._root.box)
+        for (end, bound), column in zip(assumed, row.columns, strict=True):
+            fails = _assumed(opposite(end), 1 - bound)
+            otherwise = combination(claim, cancelled({fails: terms[column]}, terms | {column: 0}, self._box.bounds))
+            line = Line(claim, "uns", [line, holding[end], otherwise, fails])
+        self._rows[int(step.row)], self._stated[row] = row, _Stated(line, None)
 
     def _side(self, node: _Node, cut: Row, claim: str, split: Row, side: Side, is_down: bool) -> Line:
         self._box.move_to(node.box)

@@ -14,7 +14,7 @@ from chubanov._proof.integer.covers import check_binary, knapsack_of
 from chubanov._proof.integer.digits import MirroredBox, Summer
 from chubanov._proof.integer.ends import column_of, end_of, is_upper, opposite
 from chubanov._proof.integer.parts import part_row, relaxed_to_part
-from chubanov._proof.integer.rows import Row, combined_row, cut_row, model_rows, objective_grid, split_row
+from chubanov._proof.integer.rows import Row, clause_row, combined_row, cut_row, model_rows, objective_grid, split_row
 from chubanov._proof.integer.substitution import Change
 from chubanov._proof.integer.sums import Least, add_up, add_up_to, least
 from chubanov._proof.symmetry import Symmetries
@@ -25,6 +25,7 @@ from chubanov._records.text import short_text
 from chubanov_engine.integer.proof.steps import (
     Adopt,
     Branch,
+    Clause,
     Clique,
     Combination,
     Cover,
@@ -69,6 +70,7 @@ class Checker:
         assert not (data.logic.sets or data.logic.semicontinuous or data.logic.rules), "the logic must be lowered"
         self._conditions = data.logic.conditions
         self._has_order = False
+        self._root: _Node | None = None  # the first node that was split
         self._second: _Second | None = None
         self._weakest_leaf: Rational | None = None
         self._width = len(data.variables)
@@ -136,6 +138,8 @@ class Checker:
                 self._clique(step)
             case Cover():
                 self._cover(step)
+            case Clause():
+                self._clause(step)
             case Forget():
                 self._forget(step)
             case Incumbent() | Symmetry() | Part() | Substitution() | Within() | Adopt():
@@ -205,6 +209,7 @@ class Checker:
         if step.down == step.up or step.down in self._open or step.up in self._open:
             raise ProofError("it opens a node that is open already")
         del self._open[step.node]
+        self._root = self._root or node
         self._open[step.down] = self._narrowed(node, {end_of(column, True): -floor})
         self._open[step.up] = self._narrowed(node, {end_of(column, False): floor + 1})
 
@@ -303,6 +308,22 @@ class Checker:
             raise ProofError("some items that fit its knapsack violate its row")
         self._add_row(step.row, knapsack.row)
 
+    def _clause(self, step: Clause) -> None:
+        """No end of the row can pass the bound that is assumed for it, and one must stay a whole step below."""
+        if self._root is None or (number := entries.integer(step.row)) >= 0 or number in self._rows:
+            raise ProofError("no node has been split yet, or its number is not a negative one that is free")
+        assumed, bounds = entries.new_bounds(step, self._width), self._box.bounds
+        row = clause_row(assumed)
+        self._check_integer(row.columns)
+        self._box.move_to(self._root.box)
+        for end, bound in assumed:
+            if bound.denominator != 1 or (other := bounds[opposite(end)]) is None or bound < -other:
+                raise ProofError("it assumes a bound that is not whole, or that does not fix its variable")
+        self._box.move_to((node := self._narrowed(self._root, dict(assumed))).box)
+        if not self._propagated(node, step.rounds).is_empty:
+            self._check_empty(self._least(step.multipliers, of_cost=False))
+        self._rows[number] = row
+
     def _symmetry(self, step: Symmetry) -> None:
         self._check_unconditional()
         if self._has_order:
@@ -347,9 +368,10 @@ class Checker:
 
     def _forget(self, step: Forget) -> None:
         for number in entries.integers(step.rows, step.rows.size):
-            if number <= len(self._constraints) or number not in self._rows:
+            if 0 <= number <= len(self._constraints) or (row := self._rows.pop(number, None)) is None:
                 raise ProofError(f"row {number} is not a cut")
-            self._summer.rows_changed(-len(self._rows.pop(number).columns))
+            if number > 0:
+                self._summer.rows_changed(-len(row.columns))
 
     def _node(self, number: int) -> _Node:
         """An open node, with the box moved to it."""

@@ -61,15 +61,16 @@ class Summer:
         self._rows, self._cost_number, self._width = rows, cost_number, width
         self._nonzeros = sum(len(row.columns) for number, row in rows.items() if number != cost_number)
         self._matrix: DigitMatrix | None = None
-        self._terms_since_change = 0
+        self._terms_since_change, self._height = 0, len(rows)
 
     def rows_changed(self, new_nonzeros: int) -> None:
-        self._nonzeros += new_nonzeros
+        """Not for clauses, which come and go all the time. A sum that has one is worked out term by term."""
+        self._nonzeros, self._height = self._nonzeros + new_nonzeros, len(self._rows)
         self._matrix, self._terms_since_change = None, 0
 
     def least(self, multipliers: Multipliers, of_cost: bool, box: MirroredBox) -> Least:
         cost = self._rows[self._cost_number] if of_cost else None
-        terms = multipliers.rows.size * (_TERMS_PER_ROW + self._nonzeros // len(self._rows))
+        terms = multipliers.rows.size * (_TERMS_PER_ROW + self._nonzeros // self._height)
         terms += len(cost.columns) if cost else 0
         if terms > _OVERHEAD + (4 * self._width + self._nonzeros) // _SHARE:
             # The matrix is built once the sums since the rows last changed have cost as much as building it will.
@@ -91,7 +92,7 @@ class DigitMatrix:
         for scale in sorted({row.scale for row in rows.values()}):
             if (common := lcm(self._scale, scale)).bit_length() <= _BITS * _MOST_DIGITS // 2:
                 self._scale = common
-        fit = {number: row for number, row in sorted(rows.items()) if self._takes(row)}
+        fit = {number: row for number, row in sorted(rows.items()) if number >= 0 and self._takes(row)}
         self._places = {number: place for place, number in enumerate(fit)}
         self._cost_place = self._places.get(cost_number)
         self._lowers = [self._scaled(row, row.lower) for row in fit.values()]

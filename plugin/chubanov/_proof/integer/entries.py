@@ -10,7 +10,7 @@ from gmpy2 import mpq
 from chubanov._proof.exactness import are_exact
 from chubanov._proof.integer.ends import end_of
 from chubanov._records.errors import ProofError
-from chubanov_engine.integer.proof.steps import Implied, Permutation, Tighten
+from chubanov_engine.integer.proof.steps import Clause, Implied, Permutation, Tighten
 from chubanov_engine.numbers.rationals import Array, Integer, Rational
 
 
@@ -70,7 +70,7 @@ def images(permutation: Permutation, width: int) -> dict[int, int]:
     return dict(zip(moved, columns(permutation.images, width), strict=True))
 
 
-def new_bounds(step: Tighten | Implied, width: int) -> list[tuple[int, Rational]]:
+def new_bounds(step: Tighten | Implied | Clause, width: int) -> list[tuple[int, Rational]]:
     """Each end with the lower bound that is claimed for it."""
     where = columns(step.columns, width)
     claims = zip(where, _listed(step.upper, len(where)), rationals(step.values, len(where)), strict=True)

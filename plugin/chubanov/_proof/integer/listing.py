@@ -13,6 +13,7 @@ from chubanov._records.data import ProblemData
 from chubanov._records.errors import ProofError
 from chubanov_engine.integer.proof.steps import (
     Branch,
+    Clause,
     Clique,
     Combination,
     Cover,
@@ -27,7 +28,7 @@ from chubanov_engine.numbers.rationals import Rational
 
 Assignment: TypeAlias = tuple[int, ...]
 
-_KEEPS_EVERY_POINT = (Branch, Leaf, Propagate, Tighten, Cut, Combination, Clique, Cover, Forget)
+_KEEPS_EVERY_POINT = (Branch, Leaf, Propagate, Tighten, Cut, Combination, Clique, Cover, Clause, Forget)
 
 
 class ListingChecker(Checker):

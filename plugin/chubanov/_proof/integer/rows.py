@@ -11,7 +11,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from chubanov._proof.integer import entries
-from chubanov._proof.integer.ends import end_of
+from chubanov._proof.integer.ends import column_of, end_of, is_upper
 from chubanov._records.data import ProblemData
 from chubanov._records.errors import ProofError
 from chubanov_engine.integer.proof.steps import Combination, Cut
@@ -128,6 +128,12 @@ def combined_row(step: Combination, width: int) -> Row:
     columns = entries.columns(step.columns, width)
     lower, upper = (None if limit is None else entries.rational(limit) for limit in (step.lower, step.upper))
     return _new_row(columns, entries.rationals(step.coefficients, len(columns)), lower, upper)
+
+
+def clause_row(assumed: list[tuple[int, Rational]]) -> Row:
+    """Some ends sum to less than the bounds that are assumed for them."""
+    columns, signs = [column_of(end) for end, _ in assumed], [1 if is_upper(end) else -1 for end, _ in assumed]
+    return _new_row(columns, signs, 1 - sum(bound for _, bound in assumed), None)
 
 
 def split_row(step: Cut, width: int) -> Row:
