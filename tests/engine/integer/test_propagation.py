@@ -25,9 +25,9 @@ from chubanov_engine.numbers.run import Run
 from integer_programs import answer, awkward_program, enumerated, feasible_slices, model_of
 
 
-@pytest.fixture(autouse=True, params=[-1, math.inf], ids=["after a product", "by the queue"])
+@pytest.fixture(autouse=True, params=[0, math.inf], ids=["after a screen", "by the queue"])
 def either_way(request, monkeypatch):
-    monkeypatch.setattr(linear, "_WORK_OF_A_PRODUCT", request.param)
+    monkeypatch.setattr(linear, "_WORK_OF_A_SCREEN", request.param)
     with np.errstate(all="ignore"):
         yield
 

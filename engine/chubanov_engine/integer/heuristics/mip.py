@@ -18,6 +18,7 @@ from chubanov_engine.start.hosting import Background, load, silent_highs
 
 _PARALLEL_COLUMNS = 1 << 13  # this rule of its presolve adds up the ranges of columns
 _OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "presolve_rule_off": _PARALLEL_COLUMNS}
+_FOR_POINTS = {"mip_heuristic_effort": 0.3, "mip_pscost_minreliable": 0, "mip_allow_cut_separation_at_nodes": False}
 _KEPT_POINTS = 3
 _POLL_SECONDS = 0.002
 
@@ -94,7 +95,7 @@ class MipHeuristic(ExitStack):
         if (program := restriction(with_guessed_ms(task.program, task.conditions), task.integer)) is None:
             return
         highs, count = silent_highs(), program.column_count
-        options = _OPTIONS | {"time_limit": self._effort.run.seconds_left, "random_seed": next(self._seeds)}
+        options = _OPTIONS | _FOR_POINTS | {"time_limit": self._effort.run.seconds_left, "random_seed": next(self._seeds)}
         for name, value in options.items():
             highs.setOptionValue(name, value)
         if load(highs, program, self._integer):

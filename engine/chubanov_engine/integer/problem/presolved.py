@@ -15,7 +15,7 @@ from chubanov_engine.integer.problem.ends import LOWER, UPPER, column_of, end_of
 from chubanov_engine.integer.problem.model import SMALLEST, Model, Row, or_none
 from chubanov_engine.integer.problem.task import with_lower_limits
 from chubanov_engine.numbers.program import Bounds, LinearProgram
-from chubanov_engine.numbers.rationals import ZERO, Array, Floats, Integer, Mask, objects, to_floats, zeros
+from chubanov_engine.numbers.rationals import ZERO, Array, Floats, Indices, Integer, Mask, objects, to_floats, zeros
 from chubanov_engine.numbers.sparse import SparseMatrix
 
 WIDEST = 1e25  # data between its inverse and this keeps the error bounds clear of overflow and underflow
@@ -85,13 +85,10 @@ class Presolved:
         """By conditional row."""
         return np.asarray(domain[self.literals] > self.domain[self.literals])
 
-    def sides_within(self, domain: Floats) -> Floats:
-        """The lower sides of the rows, with those of the conditional rows that are in force."""
-        sides: Floats = self.row_lower
-        if not len(self.literals):
-            return sides
-        conditional = np.where(self.in_force(domain), self.conditional_sides, -np.inf)
-        return np.append(conditional, sides[len(conditional) :])
+    def in_columns(self, ends: Indices, bounds: Array) -> tuple[Indices, Mask, Array]:
+        """Bounds as a step names them: the program's columns, whether each is an upper bound, and their values."""
+        upper = is_upper(ends)
+        return self.columns[column_of(ends)], upper, np.where(upper, -bounds, bounds)
 
     def row_counts(self, by_entry: Array) -> Array:
         return np.bincount(self.entry_rows, by_entry, self.height)

@@ -33,7 +33,7 @@ CLOSED_GAP = 3e6  # earned by cuts that close the whole gap
 SYMMETRY = Allowance(100_000, 0.1)
 
 # HiGHS's own search finds good points sooner than ours, but most of its work goes into a proof that we cannot use.
-HIGHS_SEARCH = Allowance(0, 0.15)
+HIGHS_SEARCH = Allowance(0, 0.2)
 HIGHS_TURN = 15_000, 3.0  # the budget with which it begins, or goes on after a pause
 HIGHS_ALONE = 500_000  # up to this much work we wait for it, and later it runs beside us
 HIGHS_SHARE_WITHOUT_POINT = 1.0
@@ -65,7 +65,8 @@ TRIAL_ITERATIONS = 60
 RELIABLE = 3  # observations in each direction, after which a column gets no more trials
 LOOKAHEAD = 5  # trials in a row that find nothing better
 MOST_CANDIDATES = 10
-FIXING_SHARE = 0.02  # of the integer columns, plus one: fewer bounds from reduced costs are not worth their check
+BLAME_WEIGHT = 10.0  # of recent conflicts in a schedule, beside 1 for an average gain
+FIXING_SHARE = 0.02  # of the integer columns: fewer bounds from reduced costs are not worth their check
 
 
 def work_for(parts: tuple[float, float], program: LinearProgram) -> float:

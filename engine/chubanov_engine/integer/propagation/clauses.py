@@ -16,7 +16,7 @@ from chubanov_engine.integer.problem.ends import opposite
 from chubanov_engine.integer.proof import steps
 from chubanov_engine.integer.proof.log import ProofLog
 from chubanov_engine.integer.propagation.domain import Domain
-from chubanov_engine.integer.propagation.trail import Conflict, Entry, Trail, as_steps, behind, in_columns
+from chubanov_engine.integer.propagation.trail import Conflict, Entry, Trail, as_steps, behind
 
 _WORK_OF_AN_ANALYSIS, _WORK_OF_A_PASS, _WORK_OF_AN_ENTRY = 100.0, 20.0, 0.005
 
@@ -89,7 +89,7 @@ class Clauses:
         self.budget.earn(tuning.USED_CLAUSE)
         if clause.refutation is not None:
             (trail, _, multipliers), ends, clause.refutation = clause.refutation, np.array(clause.ends), None
-            assumed = in_columns(self._problem, ends, self._problem.domain[ends] + 1)
+            assumed = self._problem.in_columns(ends, self._problem.domain[ends] + 1)
             self._log.write(steps.Clause(clause.row, *assumed, as_steps(self._problem, trail), multipliers))
             weakref.finalize(clause, self._unused.append, clause.row)
         return clause

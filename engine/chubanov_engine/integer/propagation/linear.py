@@ -1,7 +1,7 @@
 """Bound propagation on the rows and the cutoff: the one propagator of presolve, probing and nodes.
 
-It visits the inequalities that a new bound touches, one by one in plain Python. Where they are many, one product with
-the matrix first finds those with little slack. A slack is summed with a bound on its rounding errors, so no new bound
+It visits the inequalities that a new bound touches, one by one in plain Python. Where they are many, arrays first
+find those that can give a bound. A slack is summed with a bound on its rounding errors, so no new bound
 is tighter than the exact one. Continuous columns get bounds on a fine grid. A row of whole numbers then has no error at
 all, which keeps ties. Cuts are left out, as they are long and imply little.
 """
@@ -29,7 +29,7 @@ _LEAST_GAIN = 0.01  # of a continuous column's range: smaller steps can go on fo
 _MOST_PASSES = 30
 _TINY = 1e-300
 _WORK_OF_A_VISIT, _WORK_OF_A_TERM, _WORK_OF_A_BOUND = 1.2, 0.08, 3.0
-_WORK_OF_A_PRODUCT, _WORK_OF_AN_ENTRY = 60.0, 0.004
+_WORK_OF_A_SCREEN, _WORK_OF_AN_ENTRY = 40.0, 0.015
 
 
 @dataclass(slots=True, eq=False)
@@ -56,10 +56,10 @@ class Propagator:
         self.moves_continuous = continuous and len(problem.integers) < problem.width
         rows = ~problem.is_extreme & ~problem.is_cut & (problem.starts[1:] > problem.starts[:-1])
         self.inequalities = each = Inequalities(problem, rows, with_cutoff=True)
-        spans = -each.weights * (problem.domain[each.ends] + problem.domain[opposite(each.ends)])
-        self._spans = spans if continuous else np.where(self.is_integer[each.ends], spans, 0.0)
+        shares = np.where(self.is_integer, 1.0, 1 - _LEAST_GAIN if continuous else 0.0)
+        self._others, self._takes = opposite(each.ends), -each.weights * shares[each.ends]
         self._visit_work = (_WORK_OF_A_VISIT + _WORK_OF_A_TERM * each.lengths).data
-        self._product_work = _WORK_OF_A_PRODUCT + _WORK_OF_AN_ENTRY * (len(each.ends) + len(problem.domain))
+        self._screen_work = _WORK_OF_A_SCREEN + _WORK_OF_AN_ENTRY * len(each.ends)
         self._cutoff: Rational | None = None
         self.inequality, self.users = cache(self._inequality), cache(self._users)
 
@@ -86,27 +86,30 @@ class Propagator:
                 if is_active and (conflict := self._visit(each, slack, bounds, trail)):
                     return conflict
             changed = list(map(itemgetter(0), trail[first:]))
-            self._effort.work += sum(map(self._visit_work.__getitem__, queue)) + _WORK_OF_A_BOUND * len(changed)
+            self._effort.work += _WORK_OF_A_BOUND * len(changed)
             # A pass that fixes a column does not count, so a long chain of implications is followed to its end.
             passes += not any(bounds[end] == -bounds[opposite(end)] for end in changed)
-            queue = self._queue(domain, changed)
+            queue = self._queue(domain, changed) if changed else {}
         return None
 
     def _queue(self, domain: Floats, changed: list[int] | None) -> dict[int, None]:
-        """The inequalities that the changed ends touch. Of many, it leaves out those with too much slack."""
-        each = self.inequalities
-        if changed is None or _WORK_OF_A_BOUND * len(changed) < self._product_work:
-            touched: Iterable[int] = range(len(each.sides)) if changed is None else chain(*map(self.users, changed))
-            if sum(map(self._visit_work.__getitem__, queue := dict.fromkeys(touched))) < 2 * self._product_work:
+        """The inequalities that the changed ends touch. Of many, it has only those that seem to give a bound."""
+        each, starts = self.inequalities, self.inequalities.starts[:-1]
+        if changed is None or not len(starts) or _WORK_OF_A_BOUND * len(changed) < self._screen_work:
+            touched: Iterable[int] = range(len(starts)) if changed is None else chain(*map(self.users, changed))
+            if (work := sum(map(self._visit_work.__getitem__, queue := dict.fromkeys(touched)))) <= self._screen_work:
+                self._effort.work += work
                 return queue
-        self._effort.work += self._product_work
-        (matrix, pattern), is_active = self._matrices, np.ones(len(each.sides), dtype=bool)
-        if changed is not None:
-            is_active = pattern @ np.bincount(changed, minlength=len(domain)) > 0
-        is_short = matrix @ domain - each.sides <= self._reach
+        own, is_changed = domain[each.ends], np.full(len(domain), changed is None)
+        is_changed[changed or []] = True
+        slacks = -each.sides - np.add.reduceat(each.weights * own, starts)
+        is_due = slacks < np.fmax.reduceat(self._takes * (own + domain[self._others]), starts)
+        is_due[-1] |= each.has_cutoff
         if not self.problem.is_boxed:
-            is_short |= pattern @ np.isinf(domain) == 1
-        return dict.fromkeys((is_active & is_short).nonzero()[0].tolist())
+            is_due |= np.add.reduceat(np.isinf(own), starts, dtype=np.intp) == 1
+        due = (is_due & np.logical_or.reduceat(is_changed[each.ends], starts)).nonzero()[0].tolist()
+        self._effort.work += self._screen_work + sum(map(self._visit_work.__getitem__, due))
+        return dict.fromkeys(due)
 
     def _visit(self, each: Inequality, slack: float, bounds: Any, trail: Trail) -> Conflict | None:
         """Take the bounds that follow from one inequality, whose slack is roughly known."""
@@ -165,25 +168,13 @@ class Propagator:
 
     @cached_property
     def _sorted_terms(self) -> tuple[Indices, Indices, Floats, Floats]:
-        ends = self.inequalities.ends[order := np.lexsort((-self._spans, self.inequalities.owners))]
-        return ends, opposite(ends), self.inequalities.weights[order], self._spans[order]
-
-    @cached_property
-    def _reach(self) -> Floats:
-        """An inequality with more slack than its first term can take gives nothing."""
-        return np.asarray(self._sorted_terms[-1][self.inequalities.starts[:-1]])
+        each, domain = self.inequalities, self.problem.domain
+        spans = np.where(self._takes < 0, -each.weights * (domain[each.ends] + domain[self._others]), 0.0)
+        order = np.lexsort((-spans, each.owners))
+        return each.ends[order], self._others[order], each.weights[order], spans[order]
 
     @cached_property
     def _owners_by_end(self) -> tuple[Indices, list[int]]:
         order = self.inequalities.ends.argsort(kind="stable")
         starts = self.inequalities.ends[order].searchsorted(np.arange(len(self.problem.domain) + 1))
         return self.inequalities.owners[order], starts.tolist()
-
-    @cached_property
-    def _matrices(self) -> tuple[Any, Any]:
-        """One that gives the best cases of the inequalities, and one that counts their ends."""
-        from scipy.sparse import csr_array
-
-        each = self.inequalities
-        layout, shape = (each.ends, each.starts), (len(each.sides), len(self.problem.domain))
-        return csr_array((-each.weights, *layout), shape), csr_array((np.ones(len(each.ends)), *layout), shape)

@@ -6,10 +6,10 @@ from typing import NamedTuple, Protocol, TypeAlias
 import numpy as np
 
 from chubanov_engine.integer.problem import Presolved
-from chubanov_engine.integer.problem.ends import column_of, is_upper, opposite
+from chubanov_engine.integer.problem.ends import opposite
 from chubanov_engine.integer.proof.log import NO_MULTIPLIERS
 from chubanov_engine.integer.proof.steps import Implied, Multipliers
-from chubanov_engine.numbers.rationals import Array, Indices, Mask
+from chubanov_engine.numbers.rationals import Array
 
 
 class Reason(Protocol):
@@ -63,10 +63,4 @@ def as_steps(problem: Presolved, trail: Trail, exact: Array | None = None) -> tu
         return ()
     ends, bounds, reasons = zip(*trail, strict=True)
     rows, values = np.array([each.row for each in reasons]), np.array(bounds) if exact is None else exact
-    return (Implied(rows, *in_columns(problem, np.array(ends), values)),)
-
-
-def in_columns(problem: Presolved, ends: Indices, bounds: Array) -> tuple[Indices, Mask, Array]:
-    """Bounds as a step names them: the program's columns, whether each is an upper bound, and their values."""
-    upper = is_upper(ends)
-    return problem.columns[column_of(ends)], upper, np.where(upper, -bounds, bounds)
+    return (Implied(rows, *problem.in_columns(np.array(ends), values)),)

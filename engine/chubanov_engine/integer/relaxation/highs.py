@@ -12,7 +12,7 @@ import numpy as np
 
 from chubanov_engine.basis.status import Basis
 from chubanov_engine.integer.problem import Effort, Presolved
-from chubanov_engine.integer.problem.ends import LOWER, UPPER, column_of, end_of
+from chubanov_engine.integer.problem.ends import LOWER, UPPER
 from chubanov_engine.lp.settings import Settings
 from chubanov_engine.numbers.rationals import Floats, Indices
 from chubanov_engine.start.hosting import on_this_thread, silent_highs
@@ -29,7 +29,6 @@ _OPTIONS = {
 }
 _WORK_BETWEEN_TICKS = 2e7  # iterations times entries
 _SHORT_SECONDS = 0.25  # after so short a stint the next is longer, as each begins by factorizing
-_FEW_CHANGES = 3  # of bounds, which are quicker one by one
 _COST_BITS = 10  # a typical cost is brought to about 1, unless the largest would then be more than 2^this
 _ENTRY_BITS = 40  # and likewise a row's entries. HiGHS refuses a row with one of 1e15
 _SHIFT = 4e-9  # of a cost; beyond the dual tolerance, or HiGHS would ignore it
@@ -85,7 +84,7 @@ class Relaxation:
         self._options: dict[str, float] = {}
         for name, value in _OPTIONS.items():
             highs.setOptionValue(name, value)
-        self._domain = problem.domain.copy()
+        self._domain = problem.domain
         sizes = np.log2(abs(problem.cost[problem.cost != 0])) if problem.cost.any() else np.zeros(1)
         self._cost_scale: float = 2.0 ** -round(max(sizes.mean(), sizes.max() - _COST_BITS))
         # A column that lacks one bound is made a little cheaper in that direction. Its true reduced cost then has the
@@ -133,18 +132,16 @@ class Relaxation:
         self._stint = int(min(max(_WORK_BETWEEN_TICKS / (nonzeros + 1), 200), 5000))
 
     def move_to(self, domain: Floats) -> None:
-        changed = (domain != self._domain).nonzero()[0]
-        if len(changed) <= _FEW_CHANGES:
-            for column in map(column_of, changed.tolist()):
-                self._highs.changeColBounds(column, domain[end_of(column, False)], -domain[end_of(column, True)])
-        else:
-            columns = np.bincount(column_of(changed)).nonzero()[0].astype(np.int32)
-            self._highs.changeColsBounds(len(columns), columns, domain[LOWER][columns], -domain[UPPER][columns])
-        if len(self._problem.literals) and self._is_loaded:
-            sides = self._problem.sides_within(domain)
-            for row in (self._problem.in_force(domain) != self._problem.in_force(self._domain)).nonzero()[0].tolist():
+        """It keeps the array, which must not change afterwards."""
+        problem, changed = self._problem, domain != self._domain
+        columns = (changed[LOWER] | changed[UPPER]).nonzero()[0]
+        lower, upper = domain[LOWER][columns], -domain[UPPER][columns]
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+        if len(problem.literals) and self._is_loaded:
+            sides = np.where(in_force := problem.in_force(domain), problem.conditional_sides, -np.inf)
+            for row in (in_force != problem.in_force(self._domain)).nonzero()[0].tolist():
                 self._highs.changeRowBounds(row, sides[row] * self._row_scales[row], math.inf)
-        self._domain = domain.copy()
+        self._domain = domain
 
     def solve(self, limit: float = math.inf) -> LpStatus:
         """It may stop once the objective passes the limit."""

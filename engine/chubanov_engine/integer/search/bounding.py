@@ -52,7 +52,7 @@ class NodeSolver:
     ) -> None:
         self.problem, self.lp, self.completion, self.effort, self.rule = problem, lp, completion, effort, rule
         self.incumbent, self.log = completion.incumbent, completion.incumbent.log
-        self.pseudocosts = pseudocosts or Pseudocosts(completion.task.program.column_count)
+        self.pseudocosts = pseudocosts or Pseudocosts()
         self.numbers = itertools.count(first_number)  # for new nodes
         self.nodes = 0
         self.on_fractional: Callable[[Floats, Floats], None] | None = None  # hears the values and the reduced costs
@@ -161,7 +161,7 @@ class NodeSolver:
         if node.dual_bound is None or not objective < limit or not len(columns):
             return None
         if self.on_fractional and safe is not None:
-            self.on_fractional(values, safe.reduced_costs)
+            self.on_fractional(values, safe.most[LOWER] + safe.most[UPPER])
             if pruned := self._prune(node, domain, None):
                 return pruned
         if self._fix(domain, bounds, safe):
@@ -246,7 +246,7 @@ class NodeSolver:
 
     def _choose(self, columns: Indices, values: Floats) -> int:
         is_settled = len(columns) == 1 or self.rule is Rule.LAST_COLUMN
-        return len(columns) - 1 if is_settled else self._brancher.by_pseudocosts(columns, values)
+        return len(columns) - 1 if is_settled else self._brancher.ranked(columns, values)[0].place
 
     def _exact(self, node: Node, domain: Domain) -> ExactNode:
         return ExactNode(self.problem, domain.for_lp(), node.huge, self.incumbent)
@@ -272,7 +272,7 @@ class NodeSolver:
         if safe is None or cutoff is None:
             return False
         fixings = self._bounder.fixings(safe, bounds, cutoff)
-        if len(fixings.ends) <= 1 + tuning.FIXING_SHARE * len(self.problem.integers) or but in column_of(fixings.ends):
+        if len(fixings.ends) <= tuning.FIXING_SHARE * len(self.problem.integers) or but in column_of(fixings.ends):
             return False
         domain.prove_integers()
         self.log.write(self._bounder.fixing_step(domain.node, safe, fixings))
@@ -316,7 +316,7 @@ class NodeSolver:
         if not domain.trail:
             return
         literals, cutoff = self.problem.literals, self.incumbent.cutoff
-        domain.prove_integers(None if safe is None else np.append(safe.weights().nonzero()[0], literals))
+        domain.prove_integers(None if safe is None else np.append(safe.most.nonzero()[0], literals))
         if safe is not None and self._clauses.budget.left > 0 and (is_farkas or cutoff is not None):
             excess = safe.value if is_farkas else to_float(mpq(safe.value) + self.problem.offset - cutoff)
             needs = self._bounder.reasons(safe, domain.for_lp(), excess)

@@ -58,7 +58,7 @@ class Search:
         self._model, self._completion = Model(task, self._incumbent), Completion(task, self._incumbent, self._effort)
         self._mip = MipHeuristic(self._completion, self._effort)
         self._root = Root(self._model, self._effort, self._poll)
-        self._pseudocosts = Pseudocosts(task.program.column_count)
+        self._pseudocosts = Pseudocosts()
         self._swaps = Budget(self._effort, tuning.SWAPS)
         new_workers = partial(Workers, executor, self._mip, clock, self._effort)
         self._workers = new_workers()

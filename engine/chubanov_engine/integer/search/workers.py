@@ -7,6 +7,7 @@ nodes of a job that fails or never returns are simply open again.
 import pickle
 import time
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from copy import deepcopy
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -24,7 +25,7 @@ from chubanov_engine.integer.relaxation.highs import relaxation_of
 from chubanov_engine.integer.search.bounding import NodeSolver
 from chubanov_engine.integer.search.nodes import Node
 from chubanov_engine.integer.search.tree import Tree
-from chubanov_engine.numbers.rationals import Array, Floats, Rational
+from chubanov_engine.numbers.rationals import Array, Rational
 from chubanov_engine.numbers.run import OutOfTime, Run, Stats, add_counts
 
 SLICE_SECONDS = 1.0
@@ -43,14 +44,14 @@ class Job(NamedTuple):
     nodes: list[Node]
     first_number: int
     best: tuple[Rational | None, Array | None]  # the incumbent's objective and values
-    pseudocosts: Floats
+    pseudocosts: Pseudocosts
     seconds: float
 
 
 class Result(NamedTuple):
     steps: list[ProofStep]
     nodes: list[Node]
-    pseudocosts: Floats  # what the job added
+    pseudocosts: Pseudocosts
     stats: Stats
     seconds: float
 
@@ -59,8 +60,7 @@ def search_subtrees(job: Job) -> Result:
     began = time.perf_counter()
     problem, task, rule = pickle.loads(job.shared)
     made: list[ProofStep] = []
-    effort, pseudocosts = Effort(Run(LOST_SECONDS / 2)), Pseudocosts(task.program.column_count)
-    pseudocosts.add(job.pseudocosts)
+    effort, pseudocosts = Effort(Run(LOST_SECONDS / 2)), job.pseudocosts
     with gmpy2.context(), np.errstate(all="ignore"), relaxation_of(problem, task.settings, effort) as lp:
         completion = Completion(task, incumbent := Incumbent(task, ProofLog(made.append)), effort)
         objective, incumbent.values = job.best
@@ -74,7 +74,7 @@ def search_subtrees(job: Job) -> Result:
             if not made:
                 raise
         nodes = [node.portable() for node in tree.take_open_nodes()]
-    return Result(made, nodes, pseudocosts.table - job.pseudocosts, effort.run.stats, time.perf_counter() - began)
+    return Result(made, nodes, pseudocosts, effort.run.stats, time.perf_counter() - began)
 
 
 def _cause(future: Future[Result]) -> str:
@@ -152,7 +152,7 @@ class Workers:
         nodes = [waiting.pop().portable() for _ in range(count)]
         self._jobs += 1
         seconds = SLICE_SECONDS * (1 if len(waiting) > self._window else 0.2)
-        job = Job(self._shared, nodes, self._jobs * _NUMBERS_PER_JOB, best, solver.pseudocosts.table.copy(), seconds)
+        job = Job(self._shared, nodes, self._jobs * _NUMBERS_PER_JOB, best, deepcopy(solver.pseudocosts), seconds)
         try:
             future = self._executor.submit(search_subtrees, job)
             self._pending[future], self._tree.lent[future] = time.perf_counter(), nodes
@@ -193,5 +193,5 @@ class Workers:
                 solver.incumbent.offer(step.values)
             else:
                 solver.log.write(step)
-        solver.pseudocosts.add(result.pseudocosts)
+        solver.pseudocosts.merge(result.pseudocosts)
         add_counts(self._clock.stats, result.stats)
