@@ -16,7 +16,7 @@ from chubanov_engine.integer.separation.separator import Separator
 from integer_programs import awkward_program, begin_at, conflicts, feasible_slices, knapsacks, outages, schedule
 
 pytestmark = pytest.mark.filterwarnings("ignore::chubanov.ChubanovWarning")
-SEPARATORS = ["implied bound", "cover", "clique", "rounding", "duals", "gomory", "zero-half"]
+SEPARATORS = ["implied bound", "cover", "clique", "rounding", "duals", "gomory"]
 KINDS = {*SEPARATORS, "rounded row", "big M", "probing", "lifting", "merging", "combination"}
 
 

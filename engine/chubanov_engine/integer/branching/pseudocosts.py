@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-_CUTOFF_WEIGHT, _INFERENCE_WEIGHT, _DISTANCE_WEIGHT = 0.1, 0.01, 1e-4  # beside 1 for an average gain
+_CUTOFF_WEIGHT, _INFERENCE_WEIGHT, _DISTANCE_WEIGHT = 0.3, 0.02, 1e-4  # beside 1 for an average gain
 _DECAY = 0.97  # of the earlier conflicts, with each new one
 
 

@@ -55,10 +55,10 @@ class MipHeuristic(ExitStack):
         """After a stop, search again from the best point, unless HiGHS had finished."""
         self._is_due = self._completion.task.settings.start == "highs" and (not self._job or self._job.is_stopping)
 
-    def offer_points(self) -> None:
+    def offer_points(self, in_tree: bool) -> None:
         """The best new one that is feasible."""
         known = self._incumbent.improvements
-        for proposal in self.take():
+        for proposal in self._take(in_tree and not self._completion.task.is_part):
             best = self._incumbent.objective
             is_worse = best is not None and not self._program.float_cost @ proposal < best
             if is_worse or self._completion.try_point(proposal):
@@ -66,12 +66,13 @@ class MipHeuristic(ExitStack):
         if self._incumbent.improvements > known:
             self._budget.earn(max(tuning.HIGHS_POINT * self._effort.work - self._budget.left, 0.0))
 
-    def take(self) -> list[Floats]:
+    def _take(self, in_tree: bool) -> list[Floats]:
         """Let HiGHS run or wait, as its budget says. Returns the points that have come meanwhile, best first."""
         budget = self._budget
         budget.spend_from_now(self.is_running and not self._is_waiting)
         has_point = self._incumbent.objective is not None or self._completion.task.is_part
         budget.share = tuning.HIGHS_SEARCH.share if has_point else tuning.HIGHS_SHARE_WITHOUT_POINT
+        budget.share *= 1.0 if in_tree else tuning.HIGHS_AT_ROOT
         if budget.left >= self._least_turn and (self._is_due or (self._is_waiting and self._turn_ends < math.inf)):
             self._turn_ends = time.perf_counter() + 2e-6 * budget.left  # on one core, it gets half of that time
             self._may_run.set()

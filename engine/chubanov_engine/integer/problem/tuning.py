@@ -37,6 +37,7 @@ HIGHS_SEARCH = Allowance(0, 0.2)
 HIGHS_TURN = 15_000, 3.0  # the budget with which it begins, or goes on after a pause
 HIGHS_ALONE = 500_000  # up to this much work we wait for it, and later it runs beside us
 HIGHS_SHARE_WITHOUT_POINT = 1.0
+HIGHS_AT_ROOT = 0.1  # times these shares at a root or in a part, where cuts often make the first dive enough
 HIGHS_POINT = 0.5  # of all work so far, earned with each better point
 
 # Swaps cost about a node each. On knapsacks their early points save most of the tree.
@@ -56,7 +57,7 @@ CONTINUOUS_RENEWAL = 15_000  # the budget with which they begin again, which eac
 
 # Clauses make the trees of schedules and routes several times smaller, and on knapsacks they hardly ever apply.
 CLAUSES = Allowance(10_000, 0.01)
-USED_CLAUSE = 300  # earned for each bound or conflict
+USED_CLAUSE = 400  # earned for each bound or conflict
 LONGEST_CLAUSE, MOST_CLAUSES = 40, 1500
 
 # Branching. Trials make a node dearer, and choose a better column.
@@ -65,7 +66,7 @@ TRIAL_ITERATIONS = 60
 RELIABLE = 3  # observations in each direction, after which a column gets no more trials
 LOOKAHEAD = 5  # trials in a row that find nothing better
 MOST_CANDIDATES = 10
-BLAME_WEIGHT = 10.0  # of recent conflicts in a schedule, beside 1 for an average gain
+BLAME_WEIGHT = 30.0  # of recent conflicts in a schedule, beside 1 for an average gain
 FIXING_SHARE = 0.02  # of the integer columns: fewer bounds from reduced costs are not worth their check
 
 

@@ -27,6 +27,7 @@ _OPTIONS = {
     "primal_feasibility_tolerance": 1e-8,
     "dual_feasibility_tolerance": 1e-9,
 }
+_CHANGING_OPTIONS = "objective_bound", "simplex_iteration_limit", "dual_simplex_cost_perturbation_multiplier"
 _WORK_BETWEEN_TICKS = 2e7  # iterations times entries
 _SHORT_SECONDS = 0.25  # after so short a stint the next is longer, as each begins by factorizing
 _COST_BITS = 10  # a typical cost is brought to about 1, unless the largest would then be more than 2^this
@@ -100,6 +101,7 @@ class Relaxation:
         self._row_scales = np.zeros(0)
         self._add_rows(0)
         self._solution: Any = None
+        self._may_stall = True  # only then are the costs perturbed, which slows a solve of few iterations
 
     def in_use(self) -> AbstractContextManager[None]:
         return on_this_thread(self._highs)
@@ -149,6 +151,7 @@ class Relaxation:
         while left > 0:
             began = time.perf_counter()
             status, left = self._iterate(limit, stint), left - stint
+            self._may_stall = status is LpStatus.UNFINISHED
             stint *= 2 if time.perf_counter() - began < _SHORT_SECONDS else 1
             if status is LpStatus.UNBOUNDED and len(self._shifted):  # a direction that costs nothing has become a ray
                 columns, self._shifted = self._shifted, self._shifted[:0]
@@ -169,7 +172,8 @@ class Relaxation:
         if not self._is_loaded:
             return LpStatus.FAILED
         highs, self._solution = self._highs, None
-        for name, value in (("objective_bound", limit * self._cost_scale), ("simplex_iteration_limit", iterations)):
+        values = limit * self._cost_scale, iterations, float(self._may_stall)
+        for name, value in zip(_CHANGING_OPTIONS, values, strict=True):
             if self._options.get(name) != value:
                 self._options[name] = value
                 highs.setOptionValue(name, value)

@@ -142,7 +142,7 @@ class Search:
         """Keep the time limit, and take what the other searches have found."""
         self._clock.tick()
         if self._clock.stats.nodes or self._restarts.stage.strengthens:  # many models need only their first node
-            self._mip.offer_points()
+            self._mip.offer_points(self._tree is not None)
         self.progress.note_now_and_then()
         if self._restarts.stage.presolves and self._lattice.take_turn():
             self._log.abandon()

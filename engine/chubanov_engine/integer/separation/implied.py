@@ -18,7 +18,7 @@ from chubanov_engine.numbers.rationals import ONE, ZERO, Floats, Indices
 _LEAST_VIOLATION = 0.01
 _MOST_CUTS = 200
 _MOST_LITERALS = 6  # in one cut
-_WORK_OF_A_LITERAL = 60.0
+_WORK_OF_A_LITERAL = 100.0
 
 
 class ImpliedBounds:

@@ -19,13 +19,12 @@ from chubanov_engine.integer.separation.implied import ImpliedBounds
 from chubanov_engine.integer.separation.point import Candidates, Point
 from chubanov_engine.integer.separation.rounding import Equations, Trials
 from chubanov_engine.integer.separation.sums import Aggregator, dual_sums, tableau_sums
-from chubanov_engine.integer.separation.zero_half import zero_half_sums
 from chubanov_engine.numbers.rationals import Floats
 
 _LEAST_EFFICACY = 1e-5
 _MOST_PARALLEL = 0.9  # the cosine between two cuts of one round
 _SHORT = 10  # terms; a longer cut slows the LP and its own derivation, and must be the deeper for it
-_MOST_CUTS = 200
+_MOST_CUTS = 100
 _WORK_OF_A_CUT, _WORK_OF_A_SEARCH, _WORK_OF_AN_ENTRY = 100.0, 2_000.0, 0.1
 _WORK_OF_A_ROUND = 15_000  # entries of the rows that are summed exactly
 
@@ -56,7 +55,6 @@ class Separator:
             lambda: self._roundings(point, Aggregator(point, self._random).sums(), Equations.divided),
             lambda: self._roundings(point, dual_sums(point, lp), Equations.divided),
             lambda: self._roundings(point, tableau_sums(point, lp, self._random), Equations.as_they_are),
-            lambda: self._roundings(point, zero_half_sums(point, self._random), Equations.as_they_are),
         ]
         self._round += 1
         due = [kind for kind in range(len(separators)) if self._is_due(kind)]
