@@ -32,7 +32,7 @@ class MipHeuristic(ExitStack):
         self._program, self._integer = completion.task.program, completion.task.integer
         self._budget, self._seeds = Budget(effort, tuning.HIGHS_SEARCH), itertools.count()
         self._is_due = completion.task.settings.start == "highs"
-        self._least_turn = tuning.work_for(tuning.HIGHS_TURN, self._program)
+        self._least_turn = tuning.work_for(tuning.HIGHS_TURN, self._program) * (5 if completion.task.is_part else 1)
         self._job: Background | None = None
         self._points: deque[Floats] = deque(maxlen=_KEPT_POINTS)
         self._may_run, self._is_waiting, self._turn_ends = threading.Event(), False, 0.0
@@ -55,10 +55,10 @@ class MipHeuristic(ExitStack):
         """After a stop, search again from the best point, unless HiGHS had finished."""
         self._is_due = self._completion.task.settings.start == "highs" and (not self._job or self._job.is_stopping)
 
-    def offer_points(self, in_tree: bool) -> None:
-        """The best new one that is feasible."""
+    def offer_points(self, is_needed: bool) -> None:
+        """The best new one that is feasible. HiGHS earns its share only of the work during which it `is_needed`."""
         known = self._incumbent.improvements
-        for proposal in self._take(in_tree and not self._completion.task.is_part):
+        for proposal in self._take(is_needed):
             best = self._incumbent.objective
             is_worse = best is not None and not self._program.float_cost @ proposal < best
             if is_worse or self._completion.try_point(proposal):
@@ -66,13 +66,13 @@ class MipHeuristic(ExitStack):
         if self._incumbent.improvements > known:
             self._budget.earn(max(tuning.HIGHS_POINT * self._effort.work - self._budget.left, 0.0))
 
-    def _take(self, in_tree: bool) -> list[Floats]:
+    def _take(self, is_needed: bool) -> list[Floats]:
         """Let HiGHS run or wait, as its budget says. Returns the points that have come meanwhile, best first."""
         budget = self._budget
         budget.spend_from_now(self.is_running and not self._is_waiting)
         has_point = self._incumbent.objective is not None or self._completion.task.is_part
         budget.share = tuning.HIGHS_SEARCH.share if has_point else tuning.HIGHS_SHARE_WITHOUT_POINT
-        budget.share *= 1.0 if in_tree else tuning.HIGHS_AT_ROOT
+        budget.share *= is_needed
         if budget.left >= self._least_turn and (self._is_due or (self._is_waiting and self._turn_ends < math.inf)):
             self._turn_ends = time.perf_counter() + 2e-6 * budget.left  # on one core, it gets half of that time
             self._may_run.set()
@@ -96,7 +96,9 @@ class MipHeuristic(ExitStack):
         if (program := restriction(with_guessed_ms(task.program, task.conditions), task.integer)) is None:
             return
         highs, count = silent_highs(), program.column_count
-        options = _OPTIONS | _FOR_POINTS | {"time_limit": self._effort.run.seconds_left, "random_seed": next(self._seeds)}
+        options = (
+            _OPTIONS | _FOR_POINTS | {"time_limit": self._effort.run.seconds_left, "random_seed": next(self._seeds)}
+        )
         for name, value in options.items():
             highs.setOptionValue(name, value)
         if load(highs, program, self._integer):

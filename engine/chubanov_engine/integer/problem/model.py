@@ -41,7 +41,7 @@ def _side(lower: Rational) -> float:
 
 def _signed(floats: Floats, values: Array) -> Floats:
     """A coefficient too small for a double must still show its sign."""
-    if not floats.all():
+    if np.count_nonzero(floats) < len(floats):
         lost = floats == 0
         floats[lost] = np.where(values[lost] > 0, 1e-300, -1e-300)
     return floats

@@ -37,7 +37,7 @@ HIGHS_SEARCH = Allowance(0, 0.2)
 HIGHS_TURN = 15_000, 3.0  # the budget with which it begins, or goes on after a pause
 HIGHS_ALONE = 500_000  # up to this much work we wait for it, and later it runs beside us
 HIGHS_SHARE_WITHOUT_POINT = 1.0
-HIGHS_AT_ROOT = 0.1  # times these shares at a root or in a part, where cuts often make the first dive enough
+FIRST_DIVE = 20  # nodes after the cuts that go without it, as the cuts often make these enough
 HIGHS_POINT = 0.5  # of all work so far, earned with each better point
 
 # Swaps cost about a node each. On knapsacks their early points save most of the tree.

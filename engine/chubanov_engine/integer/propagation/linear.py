@@ -21,7 +21,7 @@ from chubanov_engine.integer.problem.ends import opposite
 from chubanov_engine.integer.propagation.inequalities import Inequalities
 from chubanov_engine.integer.propagation.trail import Conflict, Trail
 from chubanov_engine.integer.relaxation.safe_bound import ROUNDOFF
-from chubanov_engine.numbers.rationals import Floats, Indices, Rational, objects
+from chubanov_engine.numbers.rationals import Floats, Indices, Mask, Rational, objects
 
 _FINENESS = 2.0**16  # grid points in a unit of a continuous column
 _EXACT_SIZE = LARGEST_WHOLE / _FINENESS
@@ -71,7 +71,7 @@ class Propagator:
         if abs(side) < WIDEST:
             self._cutoff, last.least_slack = cutoff, _TINY if ties_fail else 0.0
             last.side = self.inequalities.sides[-1] = rounded_down(objects([side])).item()
-            last.is_whole = side.denominator == 1 and self._is_whole(last.row, last.ends)
+            last.is_whole = side.denominator == 1 and self._is_whole(-1)
 
     def propagate(self, domain: Floats, trail: Trail, changed: list[int] | None = None) -> Conflict | None:
         """Tighten a domain in place. It may have been propagated before, but for the cutoff and some `changed` ends."""
@@ -152,14 +152,10 @@ class Propagator:
         ends, others, weights, spans = (part[place].tolist() for part in self._sorted_terms)
         pick = itemgetter(*ends) if len(ends) > 1 else lambda bounds: [bounds[end] for end in ends]
         row, sign, side = each.rows.item(number), each.signs.item(number), each.sides.item(number)
-        return Inequality(row, sign, side, ends, others, weights, spans, pick, self._is_whole(row, ends))
+        return Inequality(row, sign, side, ends, others, weights, spans, pick, self._is_whole(number))
 
-    def _is_whole(self, row: int, ends: list[int]) -> bool:
-        """Whether it has a continuous column, whole numbers, and bounds that lie on the grid or are missing."""
-        if not self.moves_continuous or all(map(self.is_integer.item, ends)):
-            return False
-        is_off_grid = any(bound * _FINENESS % 1 > 0 for bound in map(self.problem.domain.item, ends))
-        return not is_off_grid and self.problem.exact_row(row).is_whole
+    def _is_whole(self, number: int) -> bool:
+        return bool(self._on_grid[number]) and self.problem.exact_row(self.inequalities.rows.item(number)).is_whole
 
     def _users(self, end: int) -> list[int]:
         """The inequalities whose slack rests on it."""
@@ -172,6 +168,12 @@ class Propagator:
         spans = np.where(self._takes < 0, -each.weights * (domain[each.ends] + domain[self._others]), 0.0)
         order = np.lexsort((-spans, each.owners))
         return each.ends[order], self._others[order], each.weights[order], spans[order]
+
+    @cached_property
+    def _on_grid(self) -> Mask:
+        """The inequalities with a continuous column, whose columns' bounds lie on the grid or are missing."""
+        each, is_off_grid = self.inequalities, self.problem.domain * _FINENESS % 1 > 0
+        return np.asarray((each.total(~self.is_integer[each.ends]) > 0) & (each.total(is_off_grid[each.ends]) == 0))
 
     @cached_property
     def _owners_by_end(self) -> tuple[Indices, list[int]]:

@@ -101,7 +101,6 @@ class Relaxation:
         self._row_scales = np.zeros(0)
         self._add_rows(0)
         self._solution: Any = None
-        self._may_stall = True  # only then are the costs perturbed, which slows a solve of few iterations
 
     def in_use(self) -> AbstractContextManager[None]:
         return on_this_thread(self._highs)
@@ -131,6 +130,7 @@ class Relaxation:
         size, nonzeros = problem.width + problem.height, len(problem.entries)
         self._run_work = 100 + 0.15 * size + 0.01 * nonzeros
         self._iteration_work = 3 + 0.02 * min(size, 3000) + 0.002 * min(nonzeros, 50 * problem.height + 20_000)
+        self._may_stall = True  # only then are the costs perturbed, which slows a solve of few iterations
         self._stint = int(min(max(_WORK_BETWEEN_TICKS / (nonzeros + 1), 200), 5000))
 
     def move_to(self, domain: Floats) -> None:

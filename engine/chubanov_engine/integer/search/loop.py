@@ -141,8 +141,8 @@ class Search:
     def _poll(self) -> None:
         """Keep the time limit, and take what the other searches have found."""
         self._clock.tick()
-        if self._clock.stats.nodes or self._restarts.stage.strengthens:  # many models need only their first node
-            self._mip.offer_points(self._tree is not None)
+        age = -1 if self._tree is None else self._tree.solver.nodes
+        self._mip.offer_points(age > (tuning.FIRST_DIVE if self._restarts.stage.strengthens else 0))
         self.progress.note_now_and_then()
         if self._restarts.stage.presolves and self._lattice.take_turn():
             self._log.abandon()
