@@ -36,6 +36,7 @@ class MipHeuristic(ExitStack):
         self._job: Background | None = None
         self._points: deque[Floats] = deque(maxlen=_KEPT_POINTS)
         self._may_run, self._is_waiting, self._turn_ends = threading.Event(), False, 0.0
+        self._last_success = 0.0  # in work
 
     def __exit__(self, *details: Any) -> Any:
         self.stop()
@@ -64,6 +65,7 @@ class MipHeuristic(ExitStack):
             if is_worse or self._completion.try_point(proposal):
                 break
         if self._incumbent.improvements > known:
+            self._last_success = self._effort.work
             self._budget.earn(max(tuning.HIGHS_POINT * self._effort.work - self._budget.left, 0.0))
 
     def _take(self, is_needed: bool) -> list[Floats]:
@@ -72,7 +74,9 @@ class MipHeuristic(ExitStack):
         budget.spend_from_now(self.is_running and not self._is_waiting)
         has_point = self._incumbent.objective is not None or self._completion.task.is_part
         budget.share = tuning.HIGHS_SEARCH.share if has_point else tuning.HIGHS_SHARE_WITHOUT_POINT
-        budget.share *= is_needed
+        budget.share *= is_needed * (
+            not has_point or min((self._last_success + tuning.HIGHS_PATIENCE) / (self._effort.work + 1), 1.0)
+        )
         if budget.left >= self._least_turn and (self._is_due or (self._is_waiting and self._turn_ends < math.inf)):
             self._turn_ends = time.perf_counter() + 2e-6 * budget.left  # on one core, it gets half of that time
             self._may_run.set()

@@ -102,8 +102,9 @@ def _projected(rows: list[list[Any]], integer: Mask) -> Any:
     others = [row for row, is_integer in zip(rows, integer.tolist(), strict=True) if not is_integer and any(row)]
     if not others:
         return steps
-    echelon, _, rank = fmpz_mat(others).rref()
-    span: Any = fmpz_mat(echelon.tolist()[:rank])
+    span: Any = fmpz_mat(others)
+    if (rank := span.rank()) < len(others):  # only then, as the echelon form has far longer numbers
+        span = fmpz_mat(span.rref()[0].tolist()[:rank])
     shares, denominator = (span * span.transpose()).solve(span * steps.transpose()).numer_denom()
     rest = steps * denominator - shares.transpose() * span
     return fmpz_mat([[entry // denominator for entry in row] for row in rest.tolist()])

@@ -38,6 +38,7 @@ HIGHS_TURN = 15_000, 3.0  # the budget with which it begins, or goes on after a 
 HIGHS_ALONE = 500_000  # up to this much work we wait for it, and later it runs beside us
 HIGHS_SHARE_WITHOUT_POINT = 1.0
 FIRST_DIVE = 20  # nodes after the cuts that go without it, as the cuts often make these enough
+HIGHS_PATIENCE = 4e6  # the work after its last point from which its share shrinks
 HIGHS_POINT = 0.5  # of all work so far, earned with each better point
 
 # Swaps cost about a node each. On knapsacks their early points save most of the tree.

@@ -25,7 +25,7 @@ _WORK_OF_AN_ANALYSIS, _WORK_OF_A_PASS, _WORK_OF_AN_ENTRY = 100.0, 20.0, 0.005
 class Clause:
     row: int
     ends: list[int]
-    refutation: tuple[Trail, Conflict, steps.Multipliers] | None  # until the proof has it
+    refutation: tuple[Trail, Conflict] | None  # until the proof has it
     sign: int = 1
 
 
@@ -39,7 +39,7 @@ class Clauses:
         self._literals = self._starts = np.zeros(0, dtype=np.intp)  # of all clauses, end to end
         self._unused: list[int] = []  # the rows of those that were dropped, and that no trail has any more
 
-    def learn(self, domain: Domain, conflict: Conflict, multipliers: steps.Multipliers) -> list[int]:
+    def learn(self, domain: Domain, conflict: Conflict) -> list[int]:
         """Returns the ends that took part in the conflict."""
         own, needed = [end for end, _, _ in domain.trail[domain.inherited :]], set(conflict.needs)
         is_binary, literals = self._problem.is_binary.data, []
@@ -53,7 +53,7 @@ class Clauses:
         trail = behind(domain.trail, needed, is_literal)
         self.budget.earn(-_WORK_OF_AN_ANALYSIS - len(trail))
         if not conflict.is_tie and 0 < len(literals) <= tuning.LONGEST_CLAUSE and all(is_binary[k] for k in literals):
-            self._add(Clause(-next(self._numbers), literals, (trail, conflict, multipliers)))
+            self._add(Clause(-next(self._numbers), literals, (trail, conflict)))
         return literals + [end for end, _, _ in trail if is_binary[end]]
 
     def propagate(self, domain: Domain) -> Conflict | None:
@@ -66,7 +66,7 @@ class Clauses:
             for place in (np.add.reduceat(doubts, self._starts, dtype=np.int16) <= 1).nonzero()[0].tolist():
                 clause = self._clauses[place]
                 if not (rest := [end for end in clause.ends if bounds.item(end) == root.item(end)]):
-                    return Conflict(clause.ends, self._used(clause))
+                    return Conflict.of(self._used(clause))
                 if bounds.item(other := opposite(rest[0])) == root.item(other):
                     domain.take(other, root.item(other) + 1, self._used(clause))
             if len(domain.trail) == known:
@@ -88,8 +88,8 @@ class Clauses:
     def _used(self, clause: Clause) -> Clause:
         self.budget.earn(tuning.USED_CLAUSE)
         if clause.refutation is not None:
-            (trail, _, multipliers), ends, clause.refutation = clause.refutation, np.array(clause.ends), None
+            (trail, conflict), ends, clause.refutation = clause.refutation, np.array(clause.ends), None
             assumed = self._problem.in_columns(ends, self._problem.domain[ends] + 1)
-            self._log.write(steps.Clause(clause.row, *assumed, as_steps(self._problem, trail), multipliers))
+            self._log.write(steps.Clause(clause.row, *assumed, as_steps(self._problem, trail), conflict.multipliers))
             weakref.finalize(clause, self._unused.append, clause.row)
         return clause

@@ -37,7 +37,8 @@ class Domain:
         self.bounds, self.proved = self._problem.domain.copy(), self._problem.domain.copy()
         self.bounds[packed.ends], self.proved[packed.ends] = packed.bounds, packed.proved
         self._is_mixed = len(self._problem.integers) < self._problem.width
-        self._changed = packed.changed if packed.has_continuous >= propagator.moves_continuous else None
+        is_outdated = packed.changed is None or packed.has_continuous < propagator.moves_continuous
+        self._changed = None if is_outdated else list(packed.changed or ())
         self.trail = list(packed.trail or ())
         if packed.trail is None:
             self.bounds, decided = self.for_lp(), packed.ends[propagator.is_integer[packed.ends]]
@@ -63,8 +64,10 @@ class Domain:
 
     def take(self, end: int, bound: float, reason: Reason | None = None) -> None:
         if bound > self.bounds.item(end):
-            self.bounds[end], self._changed = bound, None if self._changed is None else [*self._changed, end]
+            self.bounds[end] = bound
             self.trail.append((end, bound, reason))
+            if self._changed is not None:
+                self._changed.append(end)
             if reason is None:
                 self.proved[end] = bound
 

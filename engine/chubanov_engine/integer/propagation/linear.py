@@ -132,7 +132,7 @@ class Propagator:
         error = 0.0 if each.is_whole and size < _EXACT_SIZE else (len(own) + 6) * ROUNDOFF * size
         slack = error - each.side - sum(products)
         if not is_open and slack < each.least_slack:
-            return Conflict(each.ends, each, is_tie=slack >= 0)
+            return Conflict.of(each, is_tie=slack >= 0)
         for weight, end, other in moving:
             resting, old, room = 0.0 if is_open else bounds[end], bounds[other], slack / weight
             if self.is_integer.item(end):

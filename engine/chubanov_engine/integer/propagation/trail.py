@@ -26,13 +26,14 @@ Trail: TypeAlias = list[Entry]
 
 class Conflict(NamedTuple):
     needs: list[int]  # the ends that it rests on
-    violated: Reason | None = None  # or else two bounds cross
+    multipliers: Multipliers = NO_MULTIPLIERS  # none if two bounds cross
     is_tie: bool = False  # the cutoff can be met, but not with a better point
+    violated: Reason | None = None
 
-    @property
-    def multipliers(self) -> Multipliers:
-        each = self.violated
-        return NO_MULTIPLIERS if each is None else Multipliers(np.array([each.row]), np.array([each.sign]), 1)
+    @staticmethod
+    def of(violated: Reason, is_tie: bool = False) -> "Conflict":
+        multipliers = Multipliers(np.array([violated.row]), np.array([violated.sign]), 1)
+        return Conflict(violated.ends, multipliers, is_tie, violated)
 
 
 def behind(trail: Trail, needed: set[int], is_given: Callable[[Entry], bool] = lambda _: False) -> Trail:

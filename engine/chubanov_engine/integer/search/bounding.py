@@ -14,7 +14,7 @@ from chubanov_engine.integer.branching.pseudocosts import Pseudocosts
 from chubanov_engine.integer.branching.reliability import Brancher, Rule
 from chubanov_engine.integer.heuristics.completion import Completion
 from chubanov_engine.integer.problem import ROOT, Budget, Effort, Presolved, tuning
-from chubanov_engine.integer.problem.ends import LOWER, UPPER, column_of, is_upper, opposite
+from chubanov_engine.integer.problem.ends import LOWER, UPPER, column_of, end_of, is_upper, opposite
 from chubanov_engine.integer.proof.log import NO_MULTIPLIERS, DualBound
 from chubanov_engine.integer.proof.steps import Multipliers
 from chubanov_engine.integer.propagation.clauses import Clauses
@@ -114,7 +114,7 @@ class NodeSolver:
         if not all(domain.propagator.is_integer.item(end) for end, _, _ in domain.prove(conflict.needs)):
             self._continuous.earn(tuning.CONTINUOUS_CONFLICT)
         if self._clauses.budget.left > 0:
-            self._brancher.observe_conflict(self._clauses.learn(domain, conflict, conflict.multipliers), True)
+            self._brancher.observe_conflict(self._clauses.learn(domain, conflict), by_propagation=True)
         if conflict.is_tie:
             return Pruned(DualBound(self.incumbent.objective, NO_MULTIPLIERS))
         return Infeasible(conflict.multipliers)
@@ -183,12 +183,12 @@ class NodeSolver:
             return None
         safe = self._bounder.safe(ray / size, domain.for_lp(), farkas=True)
         if safe is not None and safe.value > 0:
-            return self._infeasible(domain, safe.multipliers, safe)
+            return self._infeasible(node, domain, safe.multipliers, safe)
         exact, least = self._exact(node, domain), abs(ray[abs(ray) > 1e-9 * size]).min()
         farkas = exact.farkas(self._bounder.shortened(ray / least, domain.for_lp(), 1e-9))
         if farkas is None and (basis := lp.basis()) is not None:
             farkas = exact.farkas(exact.ray_of(basis, ray, self.effort.run))
-        return None if farkas is None else self._infeasible(domain, farkas)
+        return None if farkas is None else self._infeasible(node, domain, farkas)
 
     def _decide(self, node: Node, domain: Domain) -> Outcome:
         """The rationals' turn: close the node, or find a column whose exact value is fractional."""
@@ -200,7 +200,7 @@ class NodeSolver:
         solved = exact.solve(basis, self.completion.task.settings, run)
         if isinstance(solved, linear.Infeasible):
             self._observe(node, math.inf)
-            return self._infeasible(domain, exact.multipliers(solved.farkas.entries))
+            return self._infeasible(node, domain, exact.multipliers(solved.farkas.entries))
         if isinstance(solved, linear.Unbounded):
             return self._at_ray(exact, solved)
         duals = exact.duals(solved.reduced_costs)
@@ -304,28 +304,29 @@ class NodeSolver:
         if node.dual_bound is None or not self.incumbent.prunes(node.dual_bound):
             return None
         self._observe(node, math.inf)
-        self._explain(domain, safe, is_farkas=False)
+        self._prove_for(domain, safe)
+        if safe is not None and self.incumbent.cutoff is not None and self._clauses.budget.left > 0:
+            excess = to_float(mpq(safe.value) + self.problem.offset - self.incumbent.cutoff)
+            self._learn(domain, self._bounder.with_cutoff(safe), safe, excess)
         return Pruned(node.dual_bound)
 
-    def _infeasible(self, domain: Domain, farkas: Multipliers, safe: SafeBound | None = None) -> Infeasible:
-        self._explain(domain, safe, is_farkas=True)
+    def _infeasible(self, node: Node, domain: Domain, farkas: Multipliers, safe: SafeBound | None = None) -> Infeasible:
+        self._prove_for(domain, safe)
+        if self._clauses.budget.left > 0 and not node.huge:  # a trail has only doubles
+            self._learn(domain, farkas, safe, math.inf if safe is None else safe.value)
         return Infeasible(farkas)
 
-    def _explain(self, domain: Domain, safe: SafeBound | None, is_farkas: bool) -> None:
-        """Give the proof the bounds that a leaf rests on, and learn from them."""
-        if not domain.trail:
-            return
-        literals, cutoff = self.problem.literals, self.incumbent.cutoff
-        domain.prove_integers(None if safe is None else np.append(safe.most.nonzero()[0], literals))
-        if safe is not None and self._clauses.budget.left > 0 and (is_farkas or cutoff is not None):
-            excess = safe.value if is_farkas else to_float(mpq(safe.value) + self.problem.offset - cutoff)
-            needs = self._bounder.reasons(safe, domain.for_lp(), excess)
-            needs += (
-                literals[np.isin(self.problem.rows[: len(literals)], safe.multipliers.rows)].tolist()
-                if len(literals)
-                else []
-            )
-            multipliers = safe.multipliers if is_farkas else self._bounder.with_cutoff(safe)
-            self._brancher.observe_conflict(
-                self._clauses.learn(domain, Conflict(needs, is_tie=excess <= 0), multipliers), False
-            )
+    def _prove_for(self, domain: Domain, safe: SafeBound | None) -> None:
+        if domain.trail:
+            domain.prove_integers(None if safe is None else np.append(safe.most.nonzero()[0], self.problem.literals))
+
+    def _learn(self, domain: Domain, multipliers: Multipliers, safe: SafeBound | None, excess: float) -> None:
+        """From a sum of rows that fails by `excess`. Without a safe bound, it may rest on any bound of their columns."""
+        needs = [] if safe is None else self._bounder.reasons(safe, domain.for_lp(), excess)
+        if safe is None or len(self.problem.literals):
+            problem, is_used = self.problem, np.isin(self.problem.rows, multipliers.rows)
+            columns = problem.entry_columns[is_used[problem.entry_rows] & (safe is None)]
+            ends = end_of(columns[problem.integer[columns], None], np.arange(2))
+            needs += np.append(ends, problem.literals[is_used[: len(problem.literals)]]).tolist()
+        blamed = self._clauses.learn(domain, Conflict(needs, multipliers, is_tie=excess <= 0))
+        self._brancher.observe_conflict(blamed, by_propagation=False)
