@@ -8,7 +8,7 @@ from chubanov_engine.numbers.program import LinearProgram
 
 # Stages and restarts. A tree that is given up is lost work, but a tree that is kept misses the stronger root.
 # So a tree's turn is about what the next root will cost.
-BARE_TURN = 4_000, 2.0
+BARE_TURN = 10_000, 2.0
 PLAIN_TURN = 60_000, 8.0
 LONGEST_TURN = 8.0  # times that, for a tree that seems nearly closed
 FEW_ROWS = 200  # with fewer, a bare tree solves its own first LP
@@ -36,7 +36,7 @@ SYMMETRY = Allowance(100_000, 0.1)
 HIGHS_SEARCH = Allowance(0, 0.2)
 HIGHS_TURN = 15_000, 3.0  # the budget with which it begins, or goes on after a pause
 HIGHS_ALONE = 500_000  # up to this much work we wait for it, and later it runs beside us
-HIGHS_SHARE_WITHOUT_POINT = 1.0
+HIGHS_SHARE_WITHOUT_POINT = 0.5
 FIRST_DIVE = 20  # nodes after the cuts that go without it, as the cuts often make these enough
 HIGHS_PATIENCE = 4e6  # the work after its last point from which its share shrinks
 HIGHS_POINT = 0.5  # of all work so far, earned with each better point
@@ -47,7 +47,7 @@ SWAPPED_POINT = 1_500  # earned with each better point
 
 # The lattice search wins by far on programs that are about their numbers, and is of no use on most others.
 LATTICE = Allowance(-10_000, 0.03)
-LIKELY_LATTICE = Allowance(-15_000, 2.0)  # for a program that seems to be about its numbers
+LIKELY_LATTICE = Allowance(-40_000, 2.0)  # for a program that seems to be about its numbers
 PROMISING_LATTICE_SHARE = 8.0  # while its tree promises to be far smaller
 LATTICE_TURN = 50_000
 

@@ -7,7 +7,7 @@ that they are not all true. Most clauses never imply anything, so the proof gets
 import weakref
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, count, islice
 
 import numpy as np
 
@@ -42,16 +42,18 @@ class Clauses:
     def learn(self, domain: Domain, conflict: Conflict) -> list[int]:
         """Returns the ends that took part in the conflict."""
         own, needed = [end for end, _, _ in domain.trail[domain.inherited :]], set(conflict.needs)
-        is_binary, literals = self._problem.is_binary.data, []
+        places, is_binary, literals = dict(zip(own, count())), self._problem.is_binary.data, list[int]()
 
         def is_literal(entry: Entry) -> bool:
+            """A binary bound of the node's own gives way to its reason while an earlier one is needed too."""
             end, _, reason = entry
-            if reason is None or (is_binary[end] and (end not in own or needed.isdisjoint(own[: own.index(end)]))):
+            is_kept = reason is None or len(literals) > tuning.LONGEST_CLAUSE
+            if is_kept := is_kept or (is_binary[end] and needed.isdisjoint(islice(own, places.get(end, 0)))):
                 literals.append(end)
-            return end in literals[-1:]
+            return bool(is_kept)
 
         trail = behind(domain.trail, needed, is_literal)
-        self.budget.earn(-_WORK_OF_AN_ANALYSIS - len(trail))
+        self.budget.earn(-_WORK_OF_AN_ANALYSIS - 2 * (len(trail) + len(literals)))
         if not conflict.is_tie and 0 < len(literals) <= tuning.LONGEST_CLAUSE and all(is_binary[k] for k in literals):
             self._add(Clause(-next(self._numbers), literals, (trail, conflict)))
         return literals + [end for end, _, _ in trail if is_binary[end]]

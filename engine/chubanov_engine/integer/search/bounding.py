@@ -321,7 +321,7 @@ class NodeSolver:
             domain.prove_integers(None if safe is None else np.append(safe.most.nonzero()[0], self.problem.literals))
 
     def _learn(self, domain: Domain, multipliers: Multipliers, safe: SafeBound | None, excess: float) -> None:
-        """From a sum of rows that fails by `excess`. Without a safe bound, it may rest on any bound of their columns."""
+        """From a sum of rows that fails by `excess`. Without a safe bound, any bound of their columns may count."""
         needs = [] if safe is None else self._bounder.reasons(safe, domain.for_lp(), excess)
         if safe is None or len(self.problem.literals):
             problem, is_used = self.problem, np.isin(self.problem.rows, multipliers.rows)
