@@ -13,15 +13,8 @@ import numpy as np
 
 from chubanov_engine.integer.branching.reliability import Rule
 from chubanov_engine.integer.heuristics.completion import Completion
-from chubanov_engine.integer.presolve.loop import presolve
-from chubanov_engine.integer.presolve.probing import Prober
-from chubanov_engine.integer.problem.clock import Clock
-from chubanov_engine.integer.problem.effort import Effort
+from chubanov_engine.integer.problem import LARGEST_WHOLE, ROOT, Clock, Effort, Incumbent, Model, Presolved, Task
 from chubanov_engine.integer.problem.ends import LOWER, UPPER
-from chubanov_engine.integer.problem.incumbent import Incumbent
-from chubanov_engine.integer.problem.model import ROOT, Model
-from chubanov_engine.integer.problem.presolved import LARGEST_WHOLE, Presolved
-from chubanov_engine.integer.problem.task import Task
 from chubanov_engine.integer.proof.log import NO_MULTIPLIERS, ProofLog
 from chubanov_engine.integer.proof.steps import Sink
 from chubanov_engine.integer.propagation.domain import Domain
@@ -29,7 +22,7 @@ from chubanov_engine.integer.relaxation.highs import LpStatus, Relaxation, highs
 from chubanov_engine.integer.search.bounding import NodeSolver
 from chubanov_engine.integer.search.nodes import Branch, Infeasible, Node, Outcome, Pruned
 from chubanov_engine.integer.search.root import Root
-from chubanov_engine.integer.search.stages import BARE, PLAIN, THOROUGH
+from chubanov_engine.integer.search.stages import PLAIN, THOROUGH
 from chubanov_engine.integer.search.tree import Tree
 from chubanov_engine.numbers.rationals import Array, Floats, Integer, Mask, Rational
 from chubanov_engine.numbers.run import Run
@@ -53,8 +46,9 @@ def list_assignments(task: Task, listed: Mask, is_hard: bool, judge: Judge, sink
     task, clock = replace(task, settings=replace(task.settings, start=start)), Clock(run)
     effort, incumbent = Effort(clock), Incumbent(task, ProofLog(sink))
     incumbent.assume(judge.ceiling)
-    completion, stage = Completion(task, incumbent, effort), THOROUGH if is_hard else PLAIN
-    root = Root(model := Model(task, incumbent), effort, clock.tick)
+    completion = Completion(task, incumbent, effort)
+    stage = (THOROUGH if is_hard else PLAIN)._replace(keeps_every_point=True)
+    root = Root(Model(task, incumbent), effort, clock.tick)
 
     def goes_on() -> bool:
         clock.tick()
@@ -62,11 +56,7 @@ def list_assignments(task: Task, listed: Mask, is_hard: bool, judge: Judge, sink
 
     with np.errstate(all="ignore"):
         while True:
-            root.presolve(BARE)
-            problem = presolve(model, effort)
-            if is_hard:
-                Prober(model, problem, effort).probe()
-                problem = presolve(model, effort)
+            problem = root.presolve(stage)
             with relaxation_of(problem, task.settings, effort) as lp:
                 problem = root.solve(problem, lp, stage)
                 if not root.fix_by_reduced_costs():

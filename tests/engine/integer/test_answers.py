@@ -79,7 +79,7 @@ def test_spoiled_proposals_cost_only_time(what, stage, monkeypatch):
 
     if what == "points":
         monkeypatch.setattr(
-            MipHeuristic, "take", lambda self: [spoiled(rng, rng.integers(-1, 3, len(self._integer)) * 1.0)]
+            MipHeuristic, "_take", lambda self, _: [spoiled(rng, rng.integers(-1, 3, len(self._integer)) * 1.0)]
         )
     else:
         monkeypatch.setattr(Relaxation, what, lie)

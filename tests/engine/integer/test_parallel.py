@@ -18,7 +18,7 @@ from chubanov_engine.integer.search import workers
 from chubanov_engine.start.hosting import is_winding_down
 from integer_programs import begin_at, knapsacks
 
-TAKE = MipHeuristic.take
+TAKE = MipHeuristic._take
 PROBLEM = knapsacks(2, items=28, rows=6, flow=True)
 
 
@@ -36,7 +36,7 @@ def joined(monkeypatch):
     monkeypatch.setattr(workers, "SLICE_SECONDS", 0.01)
     begin_at("thorough", monkeypatch)
     monkeypatch.setattr(tuning, "CUTS", tuning.Allowance(-1e9, 0))
-    monkeypatch.setattr(MipHeuristic, "take", lambda self: [])
+    monkeypatch.setattr(MipHeuristic, "_take", lambda self, _: [])
     return jobs
 
 
@@ -123,7 +123,7 @@ def test_a_pool_that_forks_gets_neither_the_thread_of_highs_nor_our_handler(opti
     threads, fork = [], os.fork
     monkeypatch.setattr(os, "fork", lambda: threads.append(is_winding_down()) or fork())
     monkeypatch.setattr(tuning, "HIGHS_TURN", (-math.inf, 0))
-    monkeypatch.setattr(MipHeuristic, "take", lambda self: TAKE(self)[:0])
+    monkeypatch.setattr(MipHeuristic, "_take", lambda self, needed: TAKE(self, needed)[:0])
     with ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("fork")) as executor:
         assert chubanov.solve(PROBLEM, executor=executor).objective == optimum
         assert threads == [False, False] and joined

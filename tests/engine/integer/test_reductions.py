@@ -26,7 +26,7 @@ def proved(monkeypatch):
     kinds, numbers, counts, doing = {}, {}, Counter(), [None]
     draft, publish, select = Model.draft, Model.publish, Separator._selected
     begin_at("thorough", monkeypatch)
-    monkeypatch.setattr(MipHeuristic, "take", lambda self: [])
+    monkeypatch.setattr(MipHeuristic, "_take", lambda self, _: [])
 
     def labelled(function, kind):
         def wrapped(*arguments):

@@ -25,7 +25,7 @@ OPTIMUM = enumerated(PROBLEM)[1]
 
 @pytest.fixture(autouse=True)
 def unaided(monkeypatch):
-    monkeypatch.setattr(MipHeuristic, "take", lambda self: [])
+    monkeypatch.setattr(MipHeuristic, "_take", lambda self, _: [])
 
 
 def encloses(solution):

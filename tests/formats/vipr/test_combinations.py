@@ -27,7 +27,7 @@ def used(monkeypatch):
     """Counts the rules that changed a model. Every solve begins with them, and has no point from HiGHS."""
     counts = Counter()
     begin_at("thorough", monkeypatch)
-    monkeypatch.setattr(MipHeuristic, "take", lambda self: [])
+    monkeypatch.setattr(MipHeuristic, "_take", lambda self, _: [])
     for name in RULES:
 
         def counted(*arguments, name=name, rule=getattr(loop, name)):  # noqa: B008

@@ -31,7 +31,7 @@ def at_once(monkeypatch):
     monkeypatch.setattr(tuning, "LIKELY_LATTICE", tuning.Allowance(1e15, 0))
     monkeypatch.setattr(windows, "_TINY", math.inf)
     monkeypatch.setattr(windows, "is_about_numbers", lambda *_: True)
-    monkeypatch.setattr(MipHeuristic, "take", lambda self: [])
+    monkeypatch.setattr(MipHeuristic, "_take", lambda self, _: [])
 
 
 def thin_program(seed):

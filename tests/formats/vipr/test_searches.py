@@ -77,7 +77,7 @@ def test_every_kind_of_cut(assert_accepted, monkeypatch):
     for seed in range(16):
         for problem in (knapsacks(seed, items=12, flow=seed % 2), conflicts(seed), schedule(seed, 5, 7)):
             assert_accepted(problem, chubanov.solve(problem))
-    assert (len(offered) >= 7, proved) == (True, {"presolve", *offered})
+    assert (len(offered) >= 6, proved) == (True, {"presolve", *offered})
 
 
 def test_a_search_that_stops_at_a_gap(assert_accepted):

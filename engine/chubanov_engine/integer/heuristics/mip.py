@@ -18,7 +18,7 @@ from chubanov_engine.start.hosting import Background, load, silent_highs
 
 _PARALLEL_COLUMNS = 1 << 13  # this rule of its presolve adds up the ranges of columns
 _OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "presolve_rule_off": _PARALLEL_COLUMNS}
-_FOR_POINTS = {"mip_heuristic_effort": 0.3, "mip_pscost_minreliable": 0, "mip_allow_cut_separation_at_nodes": False}
+_OPTIONS |= {"mip_heuristic_effort": 0.3, "mip_pscost_minreliable": 0, "mip_allow_cut_separation_at_nodes": False}
 _KEPT_POINTS = 3
 _POLL_SECONDS = 0.002
 
@@ -31,8 +31,8 @@ class MipHeuristic(ExitStack):
         self._completion, self._incumbent, self._effort = completion, completion.incumbent, effort
         self._program, self._integer = completion.task.program, completion.task.integer
         self._budget, self._seeds = Budget(effort, tuning.HIGHS_SEARCH), itertools.count()
-        self._is_due = completion.task.settings.start == "highs"
-        self._least_turn = tuning.work_for(tuning.HIGHS_TURN, self._program) * (5 if completion.task.is_part else 1)
+        self._is_due, is_part = completion.task.settings.start == "highs", completion.task.is_part
+        self._least_turn = tuning.work_for(tuning.HIGHS_TURN, self._program) / (tuning.PART_TURN if is_part else 1)
         self._job: Background | None = None
         self._points: deque[Floats] = deque(maxlen=_KEPT_POINTS)
         self._may_run, self._is_waiting, self._turn_ends = threading.Event(), False, 0.0
@@ -70,13 +70,12 @@ class MipHeuristic(ExitStack):
 
     def _take(self, is_needed: bool) -> list[Floats]:
         """Let HiGHS run or wait, as its budget says. Returns the points that have come meanwhile, best first."""
-        budget = self._budget
+        budget, patience = self._budget, (self._last_success + tuning.HIGHS_PATIENCE) / (self._effort.work + 1)
         budget.spend_from_now(self.is_running and not self._is_waiting)
-        has_point = self._incumbent.objective is not None or self._completion.task.is_part
-        budget.share = tuning.HIGHS_SEARCH.share if has_point else tuning.HIGHS_SHARE_WITHOUT_POINT
-        budget.share *= is_needed * (
-            not has_point or min((self._last_success + tuning.HIGHS_PATIENCE) / (self._effort.work + 1), 1.0)
-        )
+        if self._incumbent.objective is None and not self._completion.task.is_part:
+            budget.share = tuning.HIGHS_SHARE_WITHOUT_POINT * (is_needed or patience < 1)
+        else:
+            budget.share = tuning.HIGHS_SEARCH.share * is_needed * min(patience, 1.0)
         if budget.left >= self._least_turn and (self._is_due or (self._is_waiting and self._turn_ends < math.inf)):
             self._turn_ends = time.perf_counter() + 2e-6 * budget.left  # on one core, it gets half of that time
             self._may_run.set()
@@ -100,9 +99,7 @@ class MipHeuristic(ExitStack):
         if (program := restriction(with_guessed_ms(task.program, task.conditions), task.integer)) is None:
             return
         highs, count = silent_highs(), program.column_count
-        options = (
-            _OPTIONS | _FOR_POINTS | {"time_limit": self._effort.run.seconds_left, "random_seed": next(self._seeds)}
-        )
+        options = _OPTIONS | {"time_limit": self._effort.run.seconds_left, "random_seed": next(self._seeds)}
         for name, value in options.items():
             highs.setOptionValue(name, value)
         if load(highs, program, self._integer):

@@ -21,7 +21,7 @@ class Swaps:
     def __init__(self, problem: Presolved, completion: Completion, budget: Budget, effort: Effort) -> None:
         self._problem, self._completion, self._budget, self._effort = problem, completion, budget, effort
         count = np.isfinite(problem.row_lower).sum() + np.isfinite(problem.row_upper).sum()
-        self._applies = count <= _MOST_INEQUALITIES and len(problem.integers) == problem.width <= _MOST_COLUMNS
+        self._applies = count <= _MOST_INEQUALITIES and not problem.is_mixed and problem.width <= _MOST_COLUMNS
 
     @cached_property
     def _inequalities(self) -> tuple[Floats, Floats]:

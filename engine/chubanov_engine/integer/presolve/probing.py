@@ -10,9 +10,9 @@ import numpy as np
 
 from chubanov_engine.integer.presolve.bounds import propagate, write_bounds
 from chubanov_engine.integer.presolve.rows import worst_case
-from chubanov_engine.integer.problem import BY_BOUNDS, Budget, Derivation, Effort, Model, tuning
+from chubanov_engine.integer.problem import BY_BOUNDS, Budget, Derivation, Effort, Model, Presolved, tuning
 from chubanov_engine.integer.problem.ends import LOWER, column_of, end_of, opposite, sign_of
-from chubanov_engine.integer.problem.presolved import Presolved, rounded_down
+from chubanov_engine.integer.problem.presolved import rounded_down
 from chubanov_engine.integer.proof.log import exact_multipliers
 from chubanov_engine.integer.proof.steps import Side
 from chubanov_engine.integer.propagation.implications import Implications, Probe, by_cases, lifted

@@ -27,9 +27,9 @@ _EXTREME_SHARE = 0.25  # of the rows; without more than these, an LP in doubles 
 class Presolved:
     def __init__(self, model: Model) -> None:
         self.columns = np.flatnonzero(~model.fixed)
-        self.width = len(self.columns)
-        self.integer = model.integer[self.columns]
+        self.width, self.integer = len(self.columns), model.integer[self.columns]
         self.integers = np.flatnonzero(self.integer)
+        self.is_mixed = len(self.integers) < self.width
         self.exact_cost, self.cost = model.cost[self.columns], model.float_cost[self.columns]
         self.offset, self.cutoff_row = model.offset, model.cutoff_row
         bounds = objects(model.bounds).reshape(-1, 2)[self.columns].ravel()

@@ -18,7 +18,7 @@ YOUNG_NODES = 3000  # up to which a tree may be given up, and so keeps its steps
 MOST_ROOTS = 8
 RESTART_SHARE = 0.2  # of the integer columns: a point that fixes so many is worth a new root
 MOST_NEAR_MISSES = 15  # branchings that weakened cuts may have caused, before the search does without such cuts
-PART_TURN = 0.2  # times these turns in an independent part, as the whole program has shown that it is not easy
+PART_TURN = 0.2  # times the plain turn in an independent part, which also waits that much longer for HiGHS
 PART_SECONDS = 20.0  # for one independent part, whose steps wait in memory
 LARGEST_PART = 0.75  # of the integer columns. Parts do without symmetry, lattices and workers
 MOST_PARTS_TIMES_SIZE = 500_000  # each part is set up at the size of the whole program
@@ -37,8 +37,8 @@ HIGHS_SEARCH = Allowance(0, 0.2)
 HIGHS_TURN = 15_000, 3.0  # the budget with which it begins, or goes on after a pause
 HIGHS_ALONE = 500_000  # up to this much work we wait for it, and later it runs beside us
 HIGHS_SHARE_WITHOUT_POINT = 0.5
-FIRST_DIVE = 20  # nodes after the cuts that go without it, as the cuts often make these enough
-HIGHS_PATIENCE = 4e6  # the work after its last point from which its share shrinks
+FIRST_DIVE = 20  # nodes after the cuts. Like a root they earn it nothing, as they often find the optimum
+HIGHS_PATIENCE = 4e6  # work since its last point; then its share shrinks, or without any point a root earns it too
 HIGHS_POINT = 0.5  # of all work so far, earned with each better point
 
 # Swaps cost about a node each. On knapsacks their early points save most of the tree.

@@ -47,10 +47,10 @@ class Clauses:
         def is_literal(entry: Entry) -> bool:
             """A binary bound of the node's own gives way to its reason while an earlier one is needed too."""
             end, _, reason = entry
-            is_kept = reason is None or len(literals) > tuning.LONGEST_CLAUSE
-            if is_kept := is_kept or (is_binary[end] and needed.isdisjoint(islice(own, places.get(end, 0)))):
+            is_last = is_binary[end] and needed.isdisjoint(islice(own, places.get(end, 0)))
+            if is_kept := bool(is_last or reason is None or len(literals) > tuning.LONGEST_CLAUSE):
                 literals.append(end)
-            return bool(is_kept)
+            return is_kept
 
         trail = behind(domain.trail, needed, is_literal)
         self.budget.earn(-_WORK_OF_AN_ANALYSIS - 2 * (len(trail) + len(literals)))

@@ -36,14 +36,14 @@ class Domain:
         self.node, self.propagator, self._incumbent, self._problem = node, propagator, incumbent, propagator.problem
         self.bounds, self.proved = self._problem.domain.copy(), self._problem.domain.copy()
         self.bounds[packed.ends], self.proved[packed.ends] = packed.bounds, packed.proved
-        self._is_mixed = len(self._problem.integers) < self._problem.width
-        is_outdated = packed.changed is None or packed.has_continuous < propagator.moves_continuous
+        self._has_continuous = propagator.moves_continuous
+        is_outdated = packed.changed is None or packed.has_continuous < self._has_continuous
         self._changed = None if is_outdated else list(packed.changed or ())
         self.trail = list(packed.trail or ())
         if packed.trail is None:
             self.bounds, decided = self.for_lp(), packed.ends[propagator.is_integer[packed.ends]]
             self.trail = [(end, self.bounds.item(end), None) for end in decided.tolist()]
-            self._changed = None if self._is_mixed else self._changed
+            self._changed = None if self._problem.is_mixed else self._changed
         self.inherited = len(self.trail)
         if packed.split is not None:
             self.take(*packed.split)
@@ -51,16 +51,13 @@ class Domain:
     def packed(self) -> Packed:
         """The proof must have the bounds of its integer columns."""
         ends = (self.bounds != self._problem.domain).nonzero()[0]
-        trail, has_continuous = (
-            self.trail if len(self.trail) < _LONGEST_TRAIL else None,
-            self.propagator.moves_continuous,
-        )
-        return Packed(ends, self.bounds[ends], self.proved[ends], trail, self._changed, has_continuous)
+        trail = self.trail if len(self.trail) < _LONGEST_TRAIL else None
+        return Packed(ends, self.bounds[ends], self.proved[ends], trail, self._changed, self._has_continuous)
 
     def for_lp(self) -> Floats:
         """The new bounds of continuous columns follow from the LP's own rows, and would only disturb its basis."""
         is_integer = self.propagator.is_integer
-        return np.where(is_integer, self.bounds, self._problem.domain) if self._is_mixed else self.bounds.copy()
+        return np.where(is_integer, self.bounds, self._problem.domain) if self._problem.is_mixed else self.bounds.copy()
 
     def take(self, end: int, bound: float, reason: Reason | None = None) -> None:
         if bound > self.bounds.item(end):

@@ -1,9 +1,9 @@
 """Bound propagation on the rows and the cutoff: the one propagator of presolve, probing and nodes.
 
-It visits the inequalities that a new bound touches, one by one in plain Python. Where they are many, arrays first
-find those that can give a bound. A slack is summed with a bound on its rounding errors, so no new bound
-is tighter than the exact one. Continuous columns get bounds on a fine grid. A row of whole numbers then has no error at
-all, which keeps ties. Cuts are left out, as they are long and imply little.
+It visits the inequalities that a new bound touches, one by one in plain Python. Where they are many, arrays first find
+those that can give a bound. A slack is summed with a bound on its rounding errors, so no new bound is tighter than the
+exact one. Continuous columns get bounds on a fine grid, so a row of whole numbers has no error at all, which keeps
+ties. Cuts are left out, as they are long and imply little.
 """
 
 import math
@@ -53,10 +53,11 @@ class Propagator:
         """Without `continuous`, only integer columns get new bounds."""
         self.problem, self._effort = problem, effort
         self.is_integer = problem.integer.repeat(2)  # by end
-        self.moves_continuous = continuous and len(problem.integers) < problem.width
+        self.moves_continuous = continuous and problem.is_mixed
         rows = ~problem.is_extreme & ~problem.is_cut & (problem.starts[1:] > problem.starts[:-1])
         self.inequalities = each = Inequalities(problem, rows, with_cutoff=True)
         shares = np.where(self.is_integer, 1.0, 1 - _LEAST_GAIN if continuous else 0.0)
+        # By term: its opposite end, and the negated weight at which the column's range counts towards a new bound.
         self._others, self._takes = opposite(each.ends), -each.weights * shares[each.ends]
         self._visit_work = (_WORK_OF_A_VISIT + _WORK_OF_A_TERM * each.lengths).data
         self._screen_work = _WORK_OF_A_SCREEN + _WORK_OF_AN_ENTRY * len(each.ends)

@@ -51,10 +51,8 @@ class Bounder:
         lower = np.append(problem.conditional_sides, problem.row_lower[len(problem.literals) :])
         self._sides = np.clip(lower, -_FAR, _FAR), np.clip(problem.row_upper, -_FAR, _FAR)
         roundoff = (np.bincount(problem.entry_columns, minlength=problem.width) + 6) * ROUNDOFF
-        self._costs, self._cost_errors = (
-            np.outer(problem.cost, (1, -1)).ravel(),
-            (abs(problem.cost) * roundoff).repeat(2),
-        )
+        self._costs = np.outer(problem.cost, (1, -1)).ravel()
+        self._cost_errors = (abs(problem.cost) * roundoff).repeat(2)
         self._matrix = _by_end(problem, problem.entries, -1)
         self._errors = _by_end(problem, abs(problem.entries) * roundoff[problem.entry_columns], 1)
         self._sum_roundoff = (2 * problem.width + problem.height + 8) * ROUNDOFF

@@ -167,14 +167,13 @@ class NodeSolver:
         if self._fix(domain, bounds, safe):
             floors, lowers, uppers = np.floor(values[columns]), domain.bounds[LOWER], -domain.bounds[UPPER]
             columns = columns[(lowers[columns] <= floors) & (floors < uppers[columns])]
-        return self._split(columns, values[columns], domain, lp, objective) if len(columns) else None
-
-    def _split(self, columns: Indices, values: Floats, domain: Domain, lp: Relaxation, objective: float) -> Branch:
+        if not len(columns):
+            return None
         if self.rule is Rule.STRONG and len(columns) > 1:
-            place = self._brancher.by_strong_branching(columns, values, domain.for_lp(), lp, objective, self._limit(lp))
+            place = self._brancher.by_strong_branching(columns, values[columns], domain.for_lp(), lp, objective, limit)
         else:
-            place = self._choose(columns, values)
-        return Branch(int(columns[place]), math.floor(values[place]), float(values[place] % 1), objective)
+            place = self._choose(columns, values[columns])
+        return Branch(column := columns.item(place), math.floor(values[column]), values.item(column) % 1, objective)
 
     def _refute(self, node: Node, domain: Domain, lp: Relaxation) -> Infeasible | None:
         """Whether the LP's ray, or the exact one that it stands for, shows that the node is empty."""

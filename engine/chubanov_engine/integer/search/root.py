@@ -56,7 +56,7 @@ class Root:
             return Presolved(model)
         problem = presolve(model, self._effort)
         refute_equations(model, self._effort.run)
-        if stage.strengthens or problem.height > tuning.MANY_ROWS:
+        if (stage.strengthens or problem.height > tuning.MANY_ROWS) and not stage.keeps_every_point:
             problem = shrink(model, problem, self._effort)
             if merge_cliques(model, problem, self._effort):
                 problem = problem.with_rows_of(model)

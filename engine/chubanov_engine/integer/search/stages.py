@@ -11,6 +11,7 @@ class Stage(NamedTuple):
     presolves: bool
     strengthens: bool  # eliminations, probing, cuts and symmetry at the root, and workers in the tree
     rule: Rule
+    keeps_every_point: bool = False  # so no column is eliminated, or fixed by its locks
 
 
 BARE = Stage(presolves=False, strengthens=False, rule=Rule.PSEUDOCOSTS)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chubanov_engine.integer.problem.effort import Effort
+from chubanov_engine.integer.problem import Effort
 from chubanov_engine.integer.propagation.cliques import CliqueTable
 from chubanov_engine.integer.separation.point import Candidates, of_literals
 from chubanov_engine.numbers.rationals import Floats, Indices, Mask

@@ -11,10 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chubanov_engine.integer.problem.effort import Effort
+from chubanov_engine.integer.problem import Effort, Model, Presolved
 from chubanov_engine.integer.problem.ends import column_of, sign_of
-from chubanov_engine.integer.problem.model import CoverDerivation, Model
-from chubanov_engine.integer.problem.presolved import Presolved
+from chubanov_engine.integer.problem.model import CoverDerivation
 from chubanov_engine.integer.propagation.cliques import CliqueTable
 from chubanov_engine.integer.propagation.root import BestCase, Known
 from chubanov_engine.integer.separation.point import Candidates, of_literals

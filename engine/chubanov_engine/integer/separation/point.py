@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from chubanov_engine.integer.problem import Presolved
 from chubanov_engine.integer.problem.ends import LOWER, UPPER, column_of, is_upper
 from chubanov_engine.integer.problem.model import AnyDerivation
-from chubanov_engine.integer.problem.presolved import Presolved
 from chubanov_engine.numbers.rationals import Floats, Indices, Mask
 
 INTERIOR = 1e-6  # a smaller distance counts as none
