@@ -78,3 +78,12 @@ def test_an_extreme_row_leaves_the_start_from_highs(big):
     )
     solution = chubanov.solve(changed(plain, {"y": Variable(0, 1)}, {"m": Constraint({"x0": 1, "y": -big}, None, 0)}))
     assert (solution.objective, solution.stats.start) == (chubanov.solve(plain).objective, "highs")
+
+
+def test_branching_on_values_that_doubles_cannot_tell_apart():
+    base, names = 10**20, "abc"
+    rows = {a + b: ({a: 2, b: 2}, 4 * base + 2, None) for a, b in ("ab", "bc", "ca")}
+    rows |= {f"{a}{b} too": ({f"{a}2": 2, f"{b}2": 2}, 4 * base + 2, None) for a, b in ("ab", "bc", "ca")}
+    variables = dict.fromkeys([*names, *(f"{name}2" for name in names)], (base, base + 3, True))
+    problem = chubanov.Problem(objective=dict.fromkeys(variables, 1), variables=variables, constraints=rows)
+    assert chubanov.solve(problem).objective == 6 * base + 4

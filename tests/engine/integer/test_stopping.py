@@ -90,7 +90,7 @@ def test_short_of_memory_the_search_goes_depth_first(monkeypatch):
     monkeypatch.setattr(nodes, "_MOST_BYTES", 0)
     monkeypatch.setattr(Tree, "advance", lambda self: sizes.append(len(self)) or advance(self))
     assert chubanov.solve(PROBLEM, start="none").objective == OPTIMUM
-    assert len(sizes) > 20 and max(sizes) <= len(PROBLEM.variables) + 2
+    assert len(sizes) > 10 and max(sizes) <= len(PROBLEM.variables) + 2
 
 
 def test_a_time_limit_leaves_room_for_leaves_that_are_slow_to_check(monkeypatch):

@@ -1,17 +1,22 @@
 """Clauses that a search learns from its conflicts: their answers, their steps, and their lines in a proof file."""
 
+import random
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from gmpy2 import mpq
 
 import chubanov
-from chubanov import Problem, ProofError
+from chubanov import Condition, Problem, ProofError
 from chubanov._proof.integer.checker import Checker
 from chubanov_engine.integer.problem import tuning
 from chubanov_engine.integer.proof.log import NO_MULTIPLIERS
 from chubanov_engine.integer.proof.steps import Branch, Clause, Forget, Implied, Leaf, Multipliers
+from chubanov_engine.integer.propagation import domain
+from chubanov_engine.integer.search import workers
 from chubanov_engine.numbers.rationals import objects
-from integer_programs import exclusions, late_jobs
+from integer_programs import begin_at, exclusions, late_jobs
 from proof.prover import indices
 
 
@@ -47,6 +52,41 @@ def test_schedules_agree_with_enumeration_and_their_files_are_accepted(most, ass
         assert_accepted(problem, solution)
         used, forgotten = used + count(Clause, solution), forgotten + count(Forget, solution)
     assert used > 10 and bool(forgotten) == (most == 12)
+
+
+def test_conditional_rows_on_free_variables_are_learned_from():
+    """Rays on a line: the most that hold together is the most that hold at the end of one."""
+    used = 0
+    for seed in range(6):
+        rng = random.Random(seed)
+        rays = [(rng.choice([-1, 1]), rng.randint(-30, 30)) for _ in range(14)]
+        rows = {f"r{k}": ({"x": sign, "y": 2 * sign}, end) for k, (sign, end) in enumerate(rays)}
+        gains = {f"on{k}": rng.randint(5, 9) for k in range(14)}
+        variables = dict.fromkeys("xy", (None, None)) | dict.fromkeys(gains, (0, 1, True))
+        conditions = {f"r{k}": Condition(f"on{k}", 1) for k in range(14)}
+        problem = Problem(sense="max", objective=gains, variables=variables, constraints=rows, conditions=conditions)
+        pairs = list(zip(rays, gains.values(), strict=True))
+        best = max(sum(gain for (sign, end), gain in pairs if sign * at >= end) for at in range(-31, 32))
+        solution = chubanov.solve(problem)
+        assert solution.objective == best
+        used += count(Clause, solution)
+    assert used > 5
+
+
+@pytest.mark.parametrize("through", ["a short trail", "workers"])
+def test_a_node_that_has_lost_its_trail_still_learns(through, monkeypatch):
+    begin_at("thorough", monkeypatch)
+    monkeypatch.setattr(tuning, "CUTS", tuning.Allowance(0, 0))
+    monkeypatch.setattr(workers, "FEWEST_NODES", 3)
+    monkeypatch.setattr(domain, "_LONGEST_TRAIL", 2000 if through == "workers" else 10)
+    used = 0
+    with ThreadPoolExecutor(2) as pool:
+        for seed in range(6):
+            problem, best = late_jobs(seed)
+            solution = chubanov.solve(problem, executor=pool if through == "workers" else None)
+            assert (solution.status, solution.objective) == ("optimal", best)
+            used += count(Clause, solution)
+    assert used > 3
 
 
 def chain(**variables):

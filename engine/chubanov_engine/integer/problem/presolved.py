@@ -90,6 +90,9 @@ class Presolved:
         upper = is_upper(ends)
         return self.columns[column_of(ends)], upper, np.where(upper, -bounds, bounds)
 
+    def fractional(self, values: Floats, tolerance: float) -> Indices:
+        return self.integers[abs(values - np.rint(values))[self.integers] > tolerance]
+
     def row_counts(self, by_entry: Array) -> Array:
         return np.bincount(self.entry_rows, by_entry, self.height)
 

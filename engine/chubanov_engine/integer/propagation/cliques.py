@@ -54,14 +54,11 @@ class CliqueTable:
         self._effort.work += _WORK_OF_A_LOOKUP + _WORK_OF_A_LITERAL * len(places)
         return self._literals[places], self._owners[places]
 
-    def excluded(self, literal: int) -> Indices:
-        """The literals that it excludes. Some come more than once, and those of its own column may be among them."""
-        probed = self._probed[self._probed_starts[literal] : self._probed_starts[literal + 1]]
-        return np.concatenate([self.by_rows(literal)[0], probed])
-
     def excludes(self, literal: int, candidates: Indices, excluded: Indices | None = None) -> Mask:
-        """Which of some literals of other columns."""
-        excluded = self.excluded(literal) if excluded is None else excluded
+        """Which of some literals of other columns it excludes: by rows or by probing, or else as given."""
+        if excluded is None:
+            probed = self._probed[self._probed_starts[literal] : self._probed_starts[literal + 1]]
+            excluded = np.concatenate([self.by_rows(literal)[0], probed])
         self._marks[excluded] = True
         self._marks[literal] = self._marks[opposite(literal)] = False
         found = self._marks[candidates]

@@ -85,8 +85,7 @@ class Bounder:
         limit = to_float(cutoff - self._problem.offset)
         room = max(limit - bound.value, 0.0) + 4 * ROUNDOFF * (abs(limit) + abs(bound.value)) + UNDERFLOW
         widths = np.minimum(-(domain[LOWER] + domain[UPPER]), LARGEST_WHOLE).repeat(2)
-        if not len(resting := ((bound.least * widths > room) & self._is_integer).nonzero()[0]):
-            return Fixings(resting, widths[:0])
+        resting = ((bound.least * widths > room) & self._is_integer).nonzero()[0]
         ends, values = opposite(resting), -domain[resting] - np.floor(room / bound.least[resting])
         gains = (values > domain[ends]) & (abs(values) < LARGEST_WHOLE)
         return Fixings(ends[gains], values[gains])

@@ -53,8 +53,7 @@ class NodeSolver:
         self.problem, self.lp, self.completion, self.effort, self.rule = problem, lp, completion, effort, rule
         self.incumbent, self.log = completion.incumbent, completion.incumbent.log
         self.pseudocosts = pseudocosts or Pseudocosts()
-        self.numbers = itertools.count(first_number)  # for new nodes
-        self.nodes = 0
+        self.nodes, self.numbers = 0, itertools.count(first_number)  # the second for new nodes and clauses
         self.on_fractional: Callable[[Floats, Floats], None] | None = None  # hears the values and the reduced costs
         self._bounder, self._propagator = Bounder(problem), Propagator(problem, effort)
         self._integer_propagator = cache(partial(Propagator, problem, effort, continuous=False))
@@ -108,7 +107,7 @@ class NodeSolver:
             conflict = self._clauses.propagate(domain)
         if conflict is None:
             if node.origin is not None:
-                self._brancher.observe_inferences(node.origin.end, len(domain.trail) - domain.inherited - 1)
+                self._brancher.observe_inferences(node.origin.end, len(domain.trail[domain.inherited + 1 :]))
             return None
         self._observe(node, math.inf)
         if not all(domain.propagator.is_integer.item(end) for end, _, _ in domain.prove(conflict.needs)):
@@ -147,12 +146,12 @@ class NodeSolver:
         values = np.minimum(np.maximum(values, bounds[LOWER]), -bounds[UPPER])
         if len(self.problem.literals):
             values[self._unmet_conditions(values, bounds)] = 0.5  # as good as fractional
-        columns = self._fractional(values, FRACTIONAL)
+        columns = self.problem.fractional(values, FRACTIONAL)
         if not len(columns):
             outcome = self.at_whole_proposal(node, domain, values) if objective < limit else None
             if outcome := outcome or self._prune(node, domain, None):
                 return outcome
-            columns, limit = self._fractional(values, _BARELY_FRACTIONAL), self._limit(lp)
+            columns, limit = self.problem.fractional(values, _BARELY_FRACTIONAL), self._limit(lp)
         if safe is None or not objective < limit:
             with self.effort.timed():
                 short = self._exact(node, domain).dual_bound(self._bounder.shortened(duals, bounds, lp.dual_tolerance))
@@ -232,8 +231,9 @@ class NodeSolver:
             return None
         fractions = to_floats(objects(value - math.floor(value) for value in values[columns]))
         position = self._choose(columns, np.minimum(fractions, 1 - 2**-53))
-        column = int(columns[position])
-        return Branch(column, math.floor(values[column]), float(fractions[position]), objective)
+        return Branch(
+            column := columns.item(position), math.floor(values[column]), float(fractions[position]), objective
+        )
 
     def _unmet_conditions(self, values: Floats, bounds: Floats) -> Indices:
         """The open binary columns whose values would put a row in force that seems to fail."""
@@ -260,10 +260,6 @@ class NodeSolver:
             self._known_limit = self.incumbent.improvements, limit
             self._continuous.earn(max(tuning.CONTINUOUS_RENEWAL - self._continuous.left, 0.0) + 1)
         return limit
-
-    def _fractional(self, values: Floats, tolerance: float) -> Indices:
-        integers = self.problem.integers
-        return integers[abs(values[integers] - np.rint(values[integers])) > tolerance]
 
     def _fix(self, domain: Domain, bounds: Floats, safe: SafeBound | None, but: int = -1) -> bool:
         """Reduced-cost fixing."""

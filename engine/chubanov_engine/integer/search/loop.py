@@ -141,8 +141,8 @@ class Search:
     def _poll(self) -> None:
         """Keep the time limit, and take what the other searches have found."""
         self._clock.tick()
-        age = -1 if self._tree is None else self._tree.solver.nodes
-        self._mip.offer_points(age > (tuning.FIRST_DIVE if self._restarts.stage.strengthens else 0))
+        free_nodes = tuning.FIRST_DIVE if self._restarts.stage.strengthens else 0
+        self._mip.offer_points(is_needed=self._tree is not None and self._tree.solver.nodes > free_nodes)
         self.progress.note_now_and_then()
         if self._restarts.stage.presolves and self._lattice.take_turn():
             self._log.abandon()

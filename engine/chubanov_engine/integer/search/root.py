@@ -95,8 +95,7 @@ class Root:
         self._solved = None
         if lp.solve() is not LpStatus.OPTIMAL:
             return False
-        values = lp.values()[problem.integers]
-        self._fractional = problem.columns[problem.integers[abs(values - np.rint(values)) > 1e-6]]
+        self._fractional = problem.columns[problem.fractional(lp.values(), 1e-6)]
         self._basis = None if (basis := lp.basis()) is None else (problem, basis)
         bounder, incumbent = Bounder(problem), self._incumbent
         if (safe := bounder.safe(lp.duals(), problem.domain)) is not None:

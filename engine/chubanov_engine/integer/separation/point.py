@@ -36,8 +36,7 @@ class Point:
         self.integer = units > 0
         self.steps = np.where(self.at_upper, -1.0, 1.0) * np.where(self.integer, units, 1.0)
         self.distances = (point - self.resting) / self.steps
-        fractions = abs(values - np.rint(values))[problem.integers]
-        self.fractional_count = int(np.count_nonzero(fractions > INTERIOR))  # the work of a round grows with it
+        self.fractional_count = len(problem.fractional(values, INTERIOR))  # the work of a round grows with it
         self.ranges = (upper - lower) / abs(self.steps)
         self.slacks = abs(point - self.resting)[width:]
         self.row_norms = np.sqrt(np.bincount(problem.entry_rows, problem.entries**2, problem.height) + 1e-30)
