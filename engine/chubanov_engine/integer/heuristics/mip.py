@@ -35,8 +35,8 @@ class MipHeuristic(ExitStack):
         self._least_turn = tuning.work_for(tuning.HIGHS_TURN, self._program) / (tuning.PART_TURN if is_part else 1)
         self._job: Background | None = None
         self._points: deque[Floats] = deque(maxlen=_KEPT_POINTS)
-        self._may_run, self._is_waiting, self._turn_ends = threading.Event(), False, 0.0
-        self._last_success = 0.0  # in work
+        self._may_run, self._is_waiting = threading.Event(), False
+        self._turn_ends = self._last_success = 0.0  # the first by the clock, and the second in work
 
     def __exit__(self, *details: Any) -> Any:
         self.stop()
@@ -57,7 +57,7 @@ class MipHeuristic(ExitStack):
         self._is_due = self._completion.task.settings.start == "highs" and (not self._job or self._job.is_stopping)
 
     def offer_points(self, is_needed: bool) -> None:
-        """The best new one that is feasible. HiGHS earns its share only of the work during which it `is_needed`."""
+        """The best new one that is feasible. Early in a solve, HiGHS saves its budget until it `is_needed`."""
         known = self._incumbent.improvements
         for proposal in self._take(is_needed):
             best = self._incumbent.objective
@@ -72,11 +72,10 @@ class MipHeuristic(ExitStack):
         """Let HiGHS run or wait, as its budget says. Returns the points that have come meanwhile, best first."""
         budget, patience = self._budget, (self._last_success + tuning.HIGHS_PATIENCE) / (self._effort.work + 1)
         budget.spend_from_now(self.is_running and not self._is_waiting)
-        if self._incumbent.objective is None and not self._completion.task.is_part:
-            budget.share = tuning.HIGHS_SHARE_WITHOUT_POINT * (is_needed or patience < 1)
-        else:
-            budget.share = tuning.HIGHS_SEARCH.share * is_needed * min(patience, 1.0)
-        if budget.left >= self._least_turn and (self._is_due or (self._is_waiting and self._turn_ends < math.inf)):
+        has_point = self._incumbent.objective is not None or self._completion.task.is_part
+        budget.share = tuning.HIGHS_SEARCH.share * min(patience, 1) if has_point else tuning.HIGHS_SHARE_WITHOUT_POINT
+        may_go = self._is_due or (self._is_waiting and self._turn_ends < math.inf)
+        if may_go and (is_needed or patience < 1) and budget.left >= self._least_turn:
             self._turn_ends = time.perf_counter() + 2e-6 * budget.left  # on one core, it gets half of that time
             self._may_run.set()
             if self._is_due:

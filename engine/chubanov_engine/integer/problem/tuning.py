@@ -37,8 +37,8 @@ HIGHS_SEARCH = Allowance(0, 0.2)
 HIGHS_TURN = 15_000, 3.0  # the budget with which it begins, or goes on after a pause
 HIGHS_ALONE = 500_000  # up to this much work we wait for it, and later it runs beside us
 HIGHS_SHARE_WITHOUT_POINT = 0.5
-FIRST_DIVE = 20  # nodes after the cuts. Like a root they earn it nothing, as they often find the optimum
-HIGHS_PATIENCE = 4e6  # work since its last point; then its share shrinks, or without any point a root earns it too
+FIRST_DIVE = 20  # nodes after the cuts for which it waits, as they often find the optimum
+HIGHS_PATIENCE = 4e6  # work since its last point, after which it no longer waits, and its share shrinks
 HIGHS_POINT = 0.5  # of all work so far, earned with each better point
 
 # Swaps cost about a node each. On knapsacks their early points save most of the tree.

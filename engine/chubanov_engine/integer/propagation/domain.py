@@ -56,8 +56,7 @@ class Domain:
 
     def for_lp(self) -> Floats:
         """The new bounds of continuous columns follow from the LP's own rows, and would only disturb its basis."""
-        is_integer = self.propagator.is_integer
-        return np.where(is_integer, self.bounds, self._problem.domain) if self._problem.is_mixed else self.bounds.copy()
+        return np.where(self.propagator.is_integer, self.bounds, self._problem.domain)
 
     def take(self, end: int, bound: float, reason: Reason | None = None) -> None:
         if bound > self.bounds.item(end):

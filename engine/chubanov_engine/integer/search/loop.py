@@ -141,10 +141,10 @@ class Search:
     def _poll(self) -> None:
         """Keep the time limit, and take what the other searches have found."""
         self._clock.tick()
-        free_nodes = tuning.FIRST_DIVE if self._restarts.stage.strengthens else 0
-        self._mip.offer_points(is_needed=self._tree is not None and self._tree.solver.nodes > free_nodes)
+        stage, age = self._restarts.stage, 0 if self._tree is None else self._tree.solver.nodes
+        self._mip.offer_points(stage.needs_highs(age, has_point=self._incumbent.objective is not None))
         self.progress.note_now_and_then()
-        if self._restarts.stage.presolves and self._lattice.take_turn():
+        if stage.presolves and self._lattice.take_turn():
             self._log.abandon()
             self._tree = None
             raise RootClosed

@@ -24,7 +24,7 @@ def solve_parts(
     values, has_point = zeros(len(model.integer)) if incumbent.values is None else incumbent.values.copy(), True
     for place, (columns, rows) in enumerate(parts):
         made, task = list[ProofStep](), _relaxed(model, columns, rows)
-        own = Clock(clock, min(tuning.PART_SECONDS, clock.seconds_left / (len(parts) - place + 1)))
+        own = Clock(clock, min(tuning.PART_SECONDS, clock.seconds_left / (len(parts) - place + 1) ** 0.5))
         outcome = solve(task, own, ProofLog(made.append), Limits(absolute_gap=gap / len(parts)))
         if isinstance(outcome, Infeasible):
             model.log.write(steps.Part(number := model.new_number(), columns, rows, None, tuple(made)))

@@ -29,11 +29,10 @@ class Root:
         self._seeks_symmetry = model.task.settings.symmetry and not model.task.conditions
         self._symmetry: BreakingRows | None = None
         self._fractional = np.zeros(0, dtype=np.intp)  # in the last LP
-        self._had_no_point = True
+        self._had_no_point, self._cuts_pay_below = True, -math.inf
         self._cuts = Budget(effort, tuning.CUTS)
         self.dual_bound: DualBound | None = None  # it names only rows that the proof has
         self.is_closed = self.needs_exact_nodes = False  # the second if it must branch, and has no safe bound
-        self._cuts_pay_below = -math.inf
         self._basis: tuple[Presolved, Basis] | None = None
         self._implications = NO_IMPLICATIONS
         self._solved: tuple[Presolved, Bounder, SafeBound] | None = None

@@ -99,6 +99,4 @@ class Tree:
         best = self.solver.incumbent.values
         if self.solver.rule is Rule.LAST_COLUMN:
             return split.fraction > 0.5
-        if best is None:
-            return split.fraction > 0.25
-        return bool(best[self.problem.columns[split.column]] > split.floor)
+        return split.fraction > 0.25 if best is None else bool(best[self.problem.columns[split.column]] > split.floor)
