@@ -44,6 +44,7 @@ def test_a_search_by_highs_that_waits_for_its_turn_ends_with_the_solve(monkeypat
     started, start = [], MipHeuristic._start
     monkeypatch.setattr(tuning, "HIGHS_TURN", (1, 0))
     monkeypatch.setattr(tuning, "HIGHS_POINT", 0)
+    begin_at("thorough", monkeypatch)
     monkeypatch.setattr(MipHeuristic, "_start", lambda self: started.append(self) or start(self))
     assert chubanov.solve(knapsacks(2, items=28, rows=6)).status == "optimal"
     assert len(started) == 1 and started[0]._job._finished.wait(60)
