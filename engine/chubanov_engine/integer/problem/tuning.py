@@ -56,7 +56,7 @@ CONTINUOUS_BOUNDS = Allowance(20_000, 0.02)
 CONTINUOUS_CONFLICT = 2000  # earned for each conflict that rests on one
 CONTINUOUS_RENEWAL = 15_000  # the budget with which they begin again, which each better point gives them
 
-# Clauses make the trees of schedules and routes several times smaller, and on knapsacks they hardly ever apply.
+# Clauses about halve the trees of schedules and routes. On knapsacks they cost time, and save no nodes.
 CLAUSES = Allowance(10_000, 0.01)
 USED_CLAUSE = 400  # earned for each bound or conflict
 LONGEST_CLAUSE, MOST_CLAUSES = 40, 1500
