@@ -42,7 +42,7 @@ class Series:
         """For further questions about a model that has been solved."""
         assert answer._data is not None
         series, data = Series(options or Options(), run), answer._data
-        data = data if answer._integer else replace(data.relaxed(), integers=frozenset())
+        data = data if answer._integer else data.continuous()
         rows = answer.slacks if answer.farkas is None else answer.farkas
         series.model = Translation(data, answer.values._name_of or no_name, rows._name_of or no_name)
         series._first = answer

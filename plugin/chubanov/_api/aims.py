@@ -130,7 +130,7 @@ def _read(series: Series, model: object, given: Mapping[str, object]) -> list[Ai
     aims = read_aims(given, read, options.floats, series.run)
     data = read.data
     if options.relax_integers:
-        data = replace(data.relaxed(), integers=frozenset())
+        data = data.continuous()
     elif idle := _idle_integers(data):
         counted = {k for k in idle if not aims or any(aim.function.cost[k] for aim in aims)}
         data = replace(data, integers=data.integers | counted, held=data.held - counted)

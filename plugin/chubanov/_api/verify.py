@@ -44,7 +44,7 @@ def verify(
         raise ProofError(f"expected a Solution, not a {type(solution).__name__}{hint}")
     with gmpy2.context(), within_memory():
         data = check_repairs(translate(model, options, Run()).data, solution.repairs, options.repair)
-        asked = replace(data.relaxed(), integers=frozenset()) if options.relax_integers else data
+        asked = data.continuous() if options.relax_integers else data
         if data.is_quadratic:
             _check_quadratic(asked, data.relaxed(), solution, has_file=proof is not None)
         elif solution._integer:

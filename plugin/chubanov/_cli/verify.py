@@ -2,7 +2,6 @@
 
 from argparse import Namespace
 from collections.abc import Iterator
-from dataclasses import replace
 
 import gmpy2
 
@@ -45,7 +44,7 @@ def _solution(chosen: Namespace) -> Iterator[str]:
 def _proof_of_model(chosen: Namespace) -> Iterator[str]:
     data = read(source(chosen.model))._data
     data.objective.require_linear("a VIPR file")
-    subject = replace(data.relaxed(), integers=frozenset()) if chosen.relax_integers else stated_model(data).data
+    subject = data.continuous() if chosen.relax_integers else stated_model(data).data
     names = [spelled(name) for name in subject.variables]
     statement = check_file(source(chosen.proof), lambda statement: check_subject(statement, subject, names))
     sign = 1 if statement.maximise == data.maximise else -1

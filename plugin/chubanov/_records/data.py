@@ -89,6 +89,10 @@ class ProblemData:
         """A value of the model's objective as one of the engine's, which is minimised and has no constant."""
         return self.constant - mpq(objective) if self.maximise else mpq(objective) - self.constant
 
+    def continuous(self) -> "ProblemData":
+        """Without its logic, and with no integer variables."""
+        return replace(self.relaxed(), integers=frozenset())
+
     def relaxed(self) -> "ProblemData":
         """Without its logic: a conditional row has no limits, and a semi-continuous variable's bounds take in 0."""
         if not self.logic:

@@ -30,7 +30,7 @@ def cures(data: ProblemData, infeasible: Answer, options: Options, run: Run) -> 
     """
     share, violation = mpq(options.repair), proved_violation(infeasible)
     data = replace(data.linear_part, held=data.held.union(data.logic.semicontinuous, data.logic.binaries))
-    data = replace(data.relaxed(), integers=frozenset()) if options.relax_integers else data
+    data = data.continuous() if options.relax_integers else data
     if violation is not None:
         if violation.share > share:
             return

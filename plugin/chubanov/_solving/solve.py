@@ -91,7 +91,7 @@ def _examined(
     if data.doubts and options.rounding != "ignore":
         from chubanov._solving.rounding.look import second_look
 
-        solved = replace(data.relaxed(), integers=frozenset()) if options.relax_integers else data
+        solved = data.continuous() if options.relax_integers else data
         is_fragile, warning, other = second_look(solved, solution, options, run)
     if other is not None and other.is_mendable and options.rounding == "mend":
         solution, warning = _mended(model, other, options, run), ""
