@@ -28,7 +28,7 @@ class Conflict(NamedTuple):
     needs: list[int]  # the ends that it rests on
     multipliers: Multipliers = NO_MULTIPLIERS  # none if two bounds cross
     is_tie: bool = False  # the cutoff can be met, but not with a better point
-    violated: Reason | None = None
+    violated: Reason | None = None  # held, as the proof forgets a clause once nothing refers to it
 
     @staticmethod
     def of(violated: Reason, is_tie: bool = False) -> "Conflict":
