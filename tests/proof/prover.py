@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 from gmpy2 import mpq
 
-from chubanov import Constraint, Problem, Solution, Status, Variable
+from chubanov import Constraint, Problem, ProofError, Solution, Status, Variable
 from chubanov._proof.integer.checker import Checker
 from chubanov._proof.integer.verdict import confirm, needs_proof
 from chubanov._records.named import NamedVector
@@ -47,6 +47,21 @@ def multipliers(by_row):
     numerators = [int(value * common) for value in by_row.values()]
     is_short = all(abs(each) < 2**53 for each in numerators)
     return Multipliers(indices(by_row), np.array(numerators, dtype=np.int64 if is_short else object), common)
+
+
+def follow(problem, steps):
+    checker = Checker(problem._data)
+    for step in steps:
+        checker.follow(step)
+    return checker
+
+
+def accepts(problem, *steps):
+    try:
+        follow(problem, steps)
+    except ProofError:
+        return False
+    return True
 
 
 def claims(found):

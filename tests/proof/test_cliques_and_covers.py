@@ -6,20 +6,9 @@ import random
 import numpy as np
 import pytest
 
-from chubanov import Problem, ProofError
-from chubanov._proof.integer.checker import Checker
+from chubanov import Problem
 from chubanov_engine.integer.proof.steps import Branch, Clique, Cover
-from proof.prover import HAIR, indices
-
-
-def accepts(problem, *steps):
-    checker = Checker(problem._data)
-    try:
-        for step in steps:
-            checker.follow(step)
-    except ProofError:
-        return False
-    return True
+from proof.prover import HAIR, accepts, indices
 
 
 def knapsack_rows(rng, count):

@@ -32,7 +32,7 @@ from chubanov_engine.integer.proof.steps import (
     Tighten,
 )
 from chubanov_engine.numbers.rationals import objects
-from proof.prover import HAIR, Prover, answer_of, claims, dot, exact, indices, multipliers
+from proof.prover import HAIR, Prover, answer_of, claims, dot, exact, follow, indices, multipliers
 
 # Minimise -x - y, with 2x + 2y + z <= 3. The relaxation reaches -3/2, and the optimum is -1.
 PACKING = Problem(
@@ -46,13 +46,6 @@ BRANCH = Branch(0, 0, 0, 1, 2)
 LEAVES = [Leaf(1, HALF, mpq(-1)), Leaf(2, HALF, mpq(-1))]
 SIDES = Side(NONE, mpq(1)), Side(HALF, mpq(1), empty=True)
 CUT = Cut(0, 2, indices([0, 1]), exact([-1, -1]), mpq(-1), indices([0, 1]), objects([1, 1]), 1, *SIDES)
-
-
-def follow(problem, steps):
-    checker = Checker(problem._data)
-    for step in steps:
-        checker.follow(step)
-    return checker
 
 
 @pytest.fixture(params=[10**6, -(10**6)], ids=["term by term", "by digits"])

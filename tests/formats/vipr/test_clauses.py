@@ -9,7 +9,6 @@ from gmpy2 import mpq
 
 import chubanov
 from chubanov import Condition, Problem, ProofError
-from chubanov._proof.integer.checker import Checker
 from chubanov_engine.integer.problem import tuning
 from chubanov_engine.integer.proof.log import NO_MULTIPLIERS
 from chubanov_engine.integer.proof.steps import Branch, Clause, Forget, Implied, Leaf, Multipliers
@@ -17,7 +16,7 @@ from chubanov_engine.integer.propagation import domain
 from chubanov_engine.integer.search import workers
 from chubanov_engine.numbers.rationals import objects
 from integer_programs import begin_at, exclusions, late_jobs
-from proof.prover import indices
+from proof.prover import follow, indices
 
 
 @pytest.fixture(autouse=True)
@@ -103,20 +102,14 @@ CLAUSE = Clause(-1, indices([0, 1]), np.array([False, True]), np.array([1, 0]), 
 BY_CLAUSE = Multipliers(indices([-1]), np.array([1]), 1)
 
 
-def follow(problem, *steps):
-    checker = Checker(problem._data)
-    for step in steps:
-        checker.follow(step)
-
-
 def test_a_clause_closes_just_the_nodes_that_have_all_its_bounds():
-    steps = chain(), SPLIT, CLAUSE, Branch(1, 0, 0, 3, 4), Branch(4, 1, 0, 5, 6)
-    follow(*steps, Leaf(5, BY_CLAUSE, None))
+    steps = SPLIT, CLAUSE, Branch(1, 0, 0, 3, 4), Branch(4, 1, 0, 5, 6)
+    follow(chain(), [*steps, Leaf(5, BY_CLAUSE, None)])
     for node in (2, 3, 6):
         with pytest.raises(ProofError, match="no contradiction"):
-            follow(*steps, Leaf(node, BY_CLAUSE, None))
+            follow(chain(), [*steps, Leaf(node, BY_CLAUSE, None)])
     with pytest.raises(ProofError, match="does not exist"):
-        follow(*steps, Forget(indices([-1])), Leaf(5, BY_CLAUSE, None))
+        follow(chain(), [*steps, Forget(indices([-1])), Leaf(5, BY_CLAUSE, None)])
 
 
 @pytest.mark.parametrize(
@@ -134,17 +127,17 @@ def test_a_clause_closes_just_the_nodes_that_have_all_its_bounds():
 )
 def test_a_spoiled_clause_is_rejected(spoiled):
     with pytest.raises(ProofError, match="Clause"):
-        follow(chain(), SPLIT, CLAUSE._replace(**spoiled))
+        follow(chain(), [SPLIT, CLAUSE._replace(**spoiled)])
 
 
 @pytest.mark.parametrize("variables", [{"a": (0, 1)}, {"a": (0, 2, True)}, {"b": (None, 1, True)}])
 def test_a_clause_needs_integer_variables_that_its_bounds_fix(variables):
     with pytest.raises(ProofError, match="Clause"):
-        follow(chain(**variables), SPLIT, CLAUSE)
+        follow(chain(**variables), [SPLIT, CLAUSE])
 
 
 def test_a_clause_needs_a_tree_and_a_free_number_and_may_not_use_the_bounds_of_a_node():
     only_a = CLAUSE._replace(columns=indices([0]), upper=np.array([False]), values=np.array([1]))
     for steps in ([CLAUSE], [SPLIT, CLAUSE, CLAUSE], [Branch(0, 1, 0, 1, 2), Branch(1, 3, 0, 3, 4), only_a]):
         with pytest.raises(ProofError, match="Clause"):
-            follow(chain(), *steps)
+            follow(chain(), steps)

@@ -9,14 +9,13 @@ import pytest
 from gmpy2 import mpq
 
 import chubanov
-from chubanov import Problem, ProofError
-from chubanov._proof.integer.checker import Checker
+from chubanov import Problem
 from chubanov_engine.integer.heuristics.mip import MipHeuristic
 from chubanov_engine.integer.presolve import loop
 from chubanov_engine.integer.proof.steps import Branch, Combination
 from chubanov_engine.integer.separation.implied import ImpliedBounds
 from integer_programs import awkward_program, begin_at, conflicts, disguised, enumerated, knapsacks, outages, schedule
-from proof.prover import HAIR, exact, indices, multipliers
+from proof.prover import HAIR, accepts, exact, indices, multipliers
 
 pytestmark = pytest.mark.filterwarnings("ignore::chubanov.ChubanovWarning")
 RULES = {"eliminate_columns", "fix_unlocked_columns", "merge_parallel_rows"}
@@ -77,16 +76,6 @@ def test_literals_that_exclude_each_other_share_an_implied_bound(used, monkeypat
         assert (solution.status, solution.objective) == enumerated(problem)
         assert_accepted(problem, solution)
     assert max(lengths) > 2
-
-
-def accepts(problem, *steps):
-    checker = Checker(problem._data)
-    try:
-        for step in steps:
-            checker.follow(step)
-    except ProofError:
-        return False
-    return True
 
 
 def test_a_limit_is_accepted_up_to_what_the_corners_of_the_box_allow():
